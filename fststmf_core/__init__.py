@@ -1,0 +1,49 @@
+"""Tropical (max-plus) matrix factorization of gene expression."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from fststmf_core.baselines.nmf import MaskedNMF
+    from fststmf_core.dataset import Dataset
+    from fststmf_core.errors import InputError
+    from fststmf_core.preparation.holdout import hold_out
+    from fststmf_core.preparation.metagenes import agglomerate
+    from fststmf_core.reading import read_annotations, read_matrix
+    from fststmf_core.tropical.fast_stmf import FastSTMF
+    from fststmf_core.tropical.two_sided import TropicalMF
+
+__all__ = [
+    "Dataset",
+    "FastSTMF",
+    "InputError",
+    "MaskedNMF",
+    "TropicalMF",
+    "agglomerate",
+    "hold_out",
+    "read_annotations",
+    "read_matrix",
+]
+
+# Loaded on first use: numba and scikit-learn take seconds to import, and reading a file needs neither.
+_HOMES = {
+    "Dataset": "dataset",
+    "FastSTMF": "tropical.fast_stmf",
+    "InputError": "errors",
+    "MaskedNMF": "baselines.nmf",
+    "TropicalMF": "tropical.two_sided",
+    "agglomerate": "preparation.metagenes",
+    "hold_out": "preparation.holdout",
+    "read_annotations": "reading",
+    "read_matrix": "reading",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

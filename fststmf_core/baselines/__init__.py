@@ -1,0 +1,1 @@
+"""The methods that tropical fits are measured against."""

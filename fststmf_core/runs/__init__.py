@@ -1,0 +1,1 @@
+"""Whole analyses and studies: their settings, their running and their results."""

@@ -1,0 +1,1 @@
+"""Max-plus algebra and the tropical estimators."""
