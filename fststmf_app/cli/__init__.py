@@ -1,0 +1,49 @@
+"""The `fststmf` command. Subcommands import their heavy parts only when they run, so help is instant."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from fststmf_core.errors import InputError
+
+COMMANDS = {
+    "inspect": "say how a file is read, as JSON",
+}
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+class OneLineParser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"fststmf: {message}. See '{self.prog} --help'.\n")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = OneLineParser(
+        prog="fststmf",
+        description="Tropical matrix factorization of gene expression. With no command, open the dashboard.",
+    )
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        _attach(name, commands.add_parser(name, help=summary, description=summary))
+    return parser
+
+
+def _attach(module_name: str, parser: argparse.ArgumentParser) -> None:
+    module = import_module(f"{__name__}.{module_name}")
+    module.add_arguments(parser)
+    parser.set_defaults(run=module.run)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    try:
+        return int(arguments.run(arguments))
+    except InputError as error:
+        print("fststmf:", " ".join(str(error).split()), file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("fststmf: interrupted.", file=sys.stderr)
+        return INTERRUPTED
