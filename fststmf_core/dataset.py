@@ -6,6 +6,35 @@ from typing import Literal
 import pandas as pd
 
 
+@dataclass(frozen=True)
+class Layout:
+    """What the reader decided about a file. ``Layout(**json.loads(json.dumps(asdict(layout))))`` is equal.
+
+    Attributes
+    ----------
+    format : str
+        The kind of file, in plain words.
+    header_row, id_column, measure, decimal, sheet
+        The decisions, as the keywords of ``read_matrix`` take them; None where one does not apply.
+    id_columns, measures, sheets : tuple of str
+        What else could be chosen; empty where there is no choice.
+    """
+
+    format: str
+    header_row: int | None = None
+    id_column: str | None = None
+    measure: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    id_columns: tuple[str, ...] = ()
+    measures: tuple[str, ...] = ()
+    sheets: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for choices in ("id_columns", "measures", "sheets"):  # JSON gives lists back
+            object.__setattr__(self, choices, tuple(getattr(self, choices)))
+
+
 @dataclass(frozen=True, eq=False)
 class Dataset:
     """A matrix as it was read or generated.
@@ -26,6 +55,10 @@ class Dataset:
         The source's own spelling of each name that had to be changed to be distinct.
     symbols : dict
         The gene symbol of each feature, where the source gives one beside an id.
+    id_header : str
+        The word above the source's row names, for writing the matrix back.
+    layout : Layout or None
+        How the file was read; None for generated data.
     """
 
     values: pd.DataFrame
@@ -36,3 +69,5 @@ class Dataset:
     source_samples: dict[str, str] = field(default_factory=dict)
     source_features: dict[str, str] = field(default_factory=dict)
     symbols: dict[str, str] = field(default_factory=dict)
+    id_header: str = ""
+    layout: Layout | None = None
