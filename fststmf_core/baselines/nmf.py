@@ -1,0 +1,145 @@
+"""Non-negative matrix factorization that ignores missing cells."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fststmf_core.baselines.cells import Cells, Misfit, compile_misfit
+from fststmf_core.baselines.hals import solve_rows
+from fststmf_core.baselines.stepwise import Steps, StepwiseImputer
+from fststmf_core.estimator import Factorization
+from fststmf_core.validation import random_generator, require_choice, require_number
+
+PATIENCE = 10
+
+
+class MaskedNMF(StepwiseImputer, Factorization):
+    """NMF by least squares on the given cells: HALS with extrapolation, from an NNDSVD start.
+
+    Parameters
+    ----------
+    n_components : int
+        The rank.
+    missing : {"ignore", "zero"}
+        "zero" counts missing cells as zeros, which is the baseline of the FastSTMF paper.
+    random_state : int
+        Seeds the start.
+    tol : float
+        Converged when ten steps lower the squared error by less than this share.
+    time_limit, max_iter : optional
+        Cut the fit, which keeps its best result.
+
+    Attributes
+    ----------
+    U_, V_ : ndarray
+        W and H. The model is ``U_ @ V_ - shift_``.
+    shift_ : float
+        What was added to make negative data non-negative; otherwise 0.
+    """
+
+    def __init__(
+        self,
+        n_components: int = 3,
+        missing: str = "ignore",
+        random_state: Any = 0,
+        *,
+        tol: float = 1e-6,
+        time_limit: float | None = None,
+        max_iter: int | None = 2000,
+    ) -> None:
+        self.n_components = n_components
+        self.missing = missing
+        self.random_state = random_state
+        self.tol = tol
+        self.time_limit = time_limit
+        self.max_iter = max_iter
+
+    @classmethod
+    def compile(cls) -> None:
+        compile_misfit()
+        solve_rows(Cells(np.ones((1, 1))), np.ones((1, 1)), np.ones((1, 1)))
+
+    def _check_settings(self, shape: tuple[int, ...]) -> None:
+        super()._check_settings(shape)
+        require_choice("missing", self.missing, ("ignore", "zero"))
+        require_number("tol", self.tol, 0)
+
+    def _steps(self, cells: Cells) -> Steps:
+        generator, rank = random_generator(self.random_state), self.n_components
+        shift = max(0.0, -float(np.nanmin(cells.values)))
+        cells.values[...] += shift
+        target = replace(cells, values=np.nan_to_num(cells.values)) if self.missing == "zero" else cells
+
+        def misfit(of: Cells, U: np.ndarray, V: np.ndarray) -> Misfit:
+            return of.misfit(lambda rows: U[rows] @ V, least=min(rank, 32))
+
+        best = np.full((cells.shape[0], rank), 1 / rank), np.tile(target.column_means, (rank, 1))
+        error, lowest = misfit(cells, *best).absolute, misfit(target, *best).squared
+        yield error, (*best, shift)
+
+        U, V = _nndsvd(target, rank, generator)
+        ahead, momentum, history = V, 0.5, [np.inf]
+        while True:
+            next_U = solve_rows(target, U, ahead)
+            leading_U = np.maximum(next_U + momentum * (next_U - U), 0) if ahead is not V else next_U
+            next_V = solve_rows(target.T, ahead.T, leading_U.T).T
+            fit = misfit(target, leading_U, next_V)
+            if fit.squared < history[-1]:
+                ahead = np.maximum(next_V + momentum * (next_V - V), 0)
+                U, V, accepted_U = next_U, next_V, leading_U
+                momentum = min(momentum * 1.1, 0.99)
+            elif len(history) > 1:
+                U, ahead, momentum = accepted_U, V, momentum / 1.5
+            history.append(min(fit.squared, history[-1]))
+            if fit.squared < lowest:
+                best, lowest = (leading_U, next_V), fit.squared
+                error = (fit if target is cells else misfit(cells, *best)).absolute
+            yield error, (*best, shift)
+            if len(history) > PATIENCE and history[-1] >= (1 - self.tol) * history[-1 - PATIENCE]:
+                return
+
+    def _keep(self, model: tuple[np.ndarray, np.ndarray, float], unit: float) -> None:
+        U, V, shift = model
+        # Each factor's largest sample weight is 1, so that V is in the units of the data.
+        peaks = np.where(U.any(axis=0), U.max(axis=0), 1.0)
+        self.U_, self.V_ = U / peaks, np.ascontiguousarray(V * peaks[:, None] * unit)
+        self.shift_, self._unit = shift * unit, unit
+
+    def _transform(self, matrix: np.ndarray) -> np.ndarray:
+        values = (matrix + self.shift_) / self._unit
+        cells = Cells(np.nan_to_num(values) if self.missing == "zero" else values)
+        start = np.tile(self.U_.mean(axis=0), (len(matrix), 1))
+        return solve_rows(cells, start, self.V_ / self._unit, sweeps=10_000)
+
+    def _product(self, U: np.ndarray) -> np.ndarray:
+        product = U @ self.V_
+        product -= self.shift_
+        return product
+
+
+def _nndsvd(cells: Cells, rank: int, generator: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """The larger non-negative part of each singular pair (Boutsidis and Gallopoulos), zeros lifted."""
+    left, right = _leading_pairs(cells, rank, generator)
+    for k in range(rank):
+        parts = [(np.maximum(sign * left[:, k], 0), np.maximum(sign * right[k], 0)) for sign in (1, -1)]
+        left[:, k], right[k] = max(parts, key=lambda part: np.linalg.norm(part[0]) * np.linalg.norm(part[1]))
+    left += 0.01 * left.mean() * generator.random(left.shape)
+    right += 0.01 * right.mean() * generator.random(right.shape)
+    return left, right
+
+
+def _leading_pairs(cells: Cells, rank: int, generator: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """A randomized SVD of the matrix filled with gene means, in blocks so that it can be stopped."""
+
+    def times(of: Cells, means: np.ndarray, basis: np.ndarray) -> np.ndarray:
+        means = np.broadcast_to(means, of.shape)
+        blocks = ((of.values[rows], means[rows]) for rows in of.blocks(least=32))
+        return np.vstack([np.where(np.isnan(block), fill, block) @ basis for block, fill in blocks])
+
+    right = generator.standard_normal((cells.shape[1], min(rank + 8, *cells.shape)))
+    for _ in range(3):
+        left = np.linalg.qr(times(cells, cells.column_means, right))[0]
+        right = times(cells.T, cells.column_means[:, None], left)
+    turn = np.linalg.eigh(right.T @ right)[1][:, ::-1][:, :rank]
+    return left @ turn, (right @ turn).T

@@ -1,0 +1,146 @@
+"""The max-plus model fitted by least squares."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from fststmf_core.baselines.cells import Cells, compile_misfit
+from fststmf_core.baselines.stepwise import Steps, StepwiseImputer
+from fststmf_core.errors import InputError
+from fststmf_core.estimator import Factorization
+from fststmf_core.tropical.algebra import max_plus
+from fststmf_core.tropical.least_squares.annealing import (
+    Fit,
+    additive_fit,
+    anneal,
+    measured,
+    place_rows,
+    polish,
+)
+from fststmf_core.tropical.least_squares.pulls import compile_pulls
+from fststmf_core.validation import as_matrix, random_generator, require_integer
+
+
+class TropicalMF(StepwiseImputer, Factorization):
+    """U ⊗ V fitted by least squares, so that it may lie above the data as well as below.
+
+    Parameters
+    ----------
+    n_components : int
+        The rank.
+    n_ensemble : int
+        Restarts. With more than one, `reconstruct` and `impute` give their mean, which is no single
+        U ⊗ V. ``U_``, ``V_``, `transform` and `inverse_transform` are those of the best restart.
+    random_state : int
+        Seeds the starts.
+    init : "additive", a fitted FastSTMF or TropicalMF, or a pair (U, V)
+        Where the fit starts. "additive" is sample effect plus gene effect, with noise.
+    time_limit, max_iter : optional
+        Cut the fit, which keeps its best result. Steps are counted over all restarts.
+
+    Attributes
+    ----------
+    U_, V_ : ndarray
+        The factors with the lowest squared error on given cells.
+    members_ : list of (U, V)
+        The restarts that `reconstruct` averages. One that was cut short is left out, unless it is the first.
+    """
+
+    def __init__(
+        self,
+        n_components: int = 3,
+        n_ensemble: int = 1,
+        random_state: Any = 0,
+        *,
+        init: Any = "additive",
+        time_limit: float | None = None,
+        max_iter: int | None = None,
+    ) -> None:
+        self.n_components = n_components
+        self.n_ensemble = n_ensemble
+        self.random_state = random_state
+        self.init = init
+        self.time_limit = time_limit
+        self.max_iter = max_iter
+
+    @classmethod
+    def compile(cls) -> None:
+        compile_misfit()
+        compile_pulls()
+
+    def __sklearn_clone__(self) -> "TropicalMF":
+        twin = super().__sklearn_clone__()
+        twin.init = self.init  # A clone of a fitted start would have lost its factors.
+        return twin
+
+    def _check_settings(self, shape: tuple[int, ...]) -> None:
+        super()._check_settings(shape)
+        require_integer("n_ensemble", self.n_ensemble, 1)
+
+    def _given_start(self, shape: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray] | None:
+        if isinstance(self.init, str) and self.init == "additive":
+            return None
+        pair = (self.init.U_, self.init.V_) if hasattr(self.init, "U_") else self.init
+        if not isinstance(pair, tuple | list) or len(pair) != 2:
+            raise InputError('init must be "additive", a FastSTMF that has been fitted, or a pair (U, V).')
+        U, V = map(as_matrix, pair)
+        needed = (shape[0], self.n_components), (self.n_components, shape[1])
+        if (U.shape, V.shape) != needed:
+            raise InputError(
+                f"init has factors of shapes {U.shape} and {V.shape}, but {needed[0]} and {needed[1]} are "
+                "needed. Start from a fit of the same matrix at the same rank."
+            )
+        if np.isnan(U).any() or np.isnan(V).any():
+            raise InputError("The factors in init have missing values. Give a number for every entry.")
+        return U, V
+
+    def _steps(self, cells: Cells) -> Steps:
+        generator, given = random_generator(self.random_state), self._given_start(cells.shape)
+        additive = additive_fit(cells, self.n_components)
+        start = additive if given is None else measured(cells, given[0] / cells.unit, given[1] / cells.unit)
+        error = start.absolute
+        members = [start]
+        yield error, members
+        first = anneal(cells, start, generator) if given is None else polish(cells, start, additive.squared)
+        for best in _best_so_far(start, first):
+            error, members = best.absolute, [best]
+            yield error, members
+        if self.n_ensemble == 1:
+            return
+        total = max_plus(members[0].U, members[0].V)
+        while len(members) < self.n_ensemble:
+            best = start
+            for best in _best_so_far(start, anneal(cells, additive, generator)):  # noqa: B007
+                yield error, members
+            members = [*members, best]
+            for rows in cells.blocks():
+                total[rows] += max_plus(best.U[rows], best.V)
+            error = cells.misfit(lambda rows: total[rows] / len(members)).absolute  # noqa: B023
+            yield error, members
+
+    def _keep(self, model: list[Fit], unit: float) -> None:
+        self.members_ = [(fit.U * unit, np.ascontiguousarray(fit.V * unit)) for fit in model]
+        self.U_, self.V_ = self.members_[np.argmin([fit.squared for fit in model])]
+        self._unit = unit
+
+    def _reconstruct(self) -> np.ndarray:
+        total = max_plus(*self.members_[0])
+        for member in self.members_[1:]:
+            total += max_plus(*member)
+        total /= len(self.members_)
+        return total
+
+    def _transform(self, matrix: np.ndarray) -> np.ndarray:
+        unit = self._unit
+        return place_rows(Cells(matrix / unit), self.V_ / unit, self.U_ / unit) * unit
+
+    def _product(self, U: np.ndarray) -> np.ndarray:
+        return max_plus(U, self.V_)
+
+
+def _best_so_far(best: Fit, fits: Iterator[Fit]) -> Iterator[Fit]:
+    for fit in fits:
+        if fit.squared < best.squared:
+            best = fit
+        yield best
