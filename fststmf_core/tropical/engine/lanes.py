@@ -1,0 +1,43 @@
+"""Operations that LLVM may spread over vector lanes, and the options of an engine kernel.
+
+Numba's ``min`` and ``max`` keep NaN rules that stop a loop from vectorising, and its ``fastmath``
+would also reorder the differences that must stay exact. These relax one operation at a time.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba.extending import intrinsic
+
+from fststmf_core.jit import kernel
+
+# Engine kernels allocate nothing, so they need not count references to the arrays they are lent.
+entry = kernel(_nrt=False, no_cfunc_wrapper=True)
+# Called by other kernels only. Leaving out the Python wrapper saves much of the compilation.
+inner = kernel(_nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True)
+
+
+def _extreme(name: str) -> Any:
+    def typed(context: Any, x: Any, y: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            kind = arguments[0].type
+            function = builder.module.declare_intrinsic(name, [kind], ir.FunctionType(kind, [kind, kind]))
+            return builder.call(function, arguments, fastmath=("nnan", "nsz"))
+
+        return x(x, x), emit
+
+    return intrinsic(typed)
+
+
+lesser = _extreme("llvm.minnum")
+greater = _extreme("llvm.maxnum")
+
+
+@intrinsic
+def plus(context: Any, total: Any, term: Any) -> Any:
+    """One step of a sum whose terms may be added in any order."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.fadd(*arguments, flags=("reassoc", "nsz"))
+
+    return total(total, total), emit
