@@ -1,0 +1,106 @@
+"""Error against time: for ECharts, which redraws live without flicker, and for Plotly, which prints."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from fststmf_core.figures.style import GUIDE_COLOUR, finish
+from fststmf_core.runs.curves import Race, thinned
+
+TIME_TITLE = "CPU time (seconds)"
+
+
+@dataclass(frozen=True)
+class _Drawing:
+    """Each line has a name, a colour, its points and the points of its level after it ended."""
+
+    lines: list[tuple[str, str, np.ndarray, np.ndarray]]
+    guides: dict[str, float]
+    y_title: str
+
+
+def _drawing(race: Race, normalized: bool) -> _Drawing:
+    scale = race.scale if normalized and race.has_ne else None
+
+    def shown(error: Any) -> Any:
+        return scale.of(error) if scale else error
+
+    end = max((curve.seconds[-1] for curve in race.curves), default=0.0)
+    lines = []
+    for curve in race.curves:
+        seconds, errors = thinned(curve)
+        points = np.column_stack([seconds, shown(errors)])
+        level = points[:0] if curve.status == "running" else np.array([points[-1], [end, points[-1, 1]]])
+        lines.append((curve.method.label, curve.method.colour, points, level))
+    guides = {"Perfect fit": float(shown(0.0))}
+    if race.scale:
+        guides["STMF so far" if race.provisional else "STMF's final error"] = float(shown(race.scale.last))
+    title = "Normalized error (NE)" + (", provisional" if race.provisional else "")
+    return _Drawing(lines, guides, title if scale else "Total error (b-norm)")
+
+
+def live_race_chart(race: Race, normalized: bool, log_time: bool) -> dict[str, Any]:
+    drawing = _drawing(race, normalized)
+    series: list[dict[str, Any]] = []
+    for name, colour, points, level in drawing.lines:
+        line = {"name": name, "type": "line", "step": "end", "showSymbol": False, "color": colour}
+        series.append(line | {"id": name, "data": points.tolist(), "lineStyle": {"width": 2.5}})
+        after = {"lineStyle": {"width": 1.5, "type": "dotted"}, "tooltip": {"show": False}}
+        series.append(line | after | {"id": f"{name} ended", "data": level.tolist()})
+    start = min((points[0, 0] for _, _, points, _ in drawing.lines), default=1e-3)
+    series.append(
+        {
+            "id": "guides",
+            "type": "line",
+            # Unseen points stretch the axis to take in the guides.
+            "data": [[start, level] for level in drawing.guides.values()],
+            "lineStyle": {"opacity": 0},
+            "showSymbol": False,
+            "tooltip": {"show": False},
+            "markLine": {
+                "silent": True,
+                "symbol": "none",
+                "precision": 10,
+                "lineStyle": {"type": "dashed", "color": GUIDE_COLOUR},
+                "label": {"formatter": "{b}", "position": "insideStartTop", "color": GUIDE_COLOUR},
+                "data": [{"name": name, "yAxis": level} for name, level in drawing.guides.items()],
+            },
+        }
+    )
+    axis = {"nameLocation": "middle", "axisLine": {"onZero": False}}
+    return {
+        "animation": False,
+        "grid": {"left": 70, "right": 25, "top": 40, "bottom": 50},
+        "legend": {"type": "scroll", "top": 0, "data": [name for name, *_ in drawing.lines]},
+        "tooltip": {"trigger": "axis", "valueFormatter": "%.3f"},
+        "xAxis": axis | {"type": "log" if log_time else "value", "name": TIME_TITLE, "nameGap": 30},
+        "yAxis": axis | {"type": "value", "name": drawing.y_title, "nameGap": 50, "scale": True},
+        "series": series,
+    }
+
+
+def race_figure(race: Race) -> go.Figure:
+    drawing = _drawing(race, normalized=True)
+    figure = go.Figure()
+    for name, colour, points, level in drawing.lines:
+        for part, dash in ((points, "solid"), (level, "dot")):
+            figure.add_scatter(
+                x=part[:, 0],
+                y=part[:, 1],
+                name=name,
+                legendgroup=name,
+                showlegend=dash == "solid",
+                mode="lines",
+                line={"color": colour, "shape": "hv", "dash": dash},
+            )
+    for name, height in drawing.guides.items():
+        figure.add_hline(
+            height,
+            line_dash="dash",
+            line_color=GUIDE_COLOUR,
+            annotation_text=name,
+            annotation_position="top left",
+        )
+    return finish(figure, 420, TIME_TITLE, drawing.y_title, xaxis_type="log")

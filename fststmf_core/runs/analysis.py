@@ -1,0 +1,91 @@
+"""An analysis and its results, as values that never change."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from fststmf_core.dataset import Dataset
+from fststmf_core.evaluation.scores import Scores
+from fststmf_core.preparation.pipeline import Prepared
+from fststmf_core.runs.methods import Method, method
+from fststmf_core.runs.settings import Settings
+from fststmf_core.tracing import StopReason, TracePoint
+from fststmf_core.tropical.algebra import max_plus
+
+ENDINGS: dict[StopReason, str] = {
+    "converged": "converged",
+    "time_limit": "time limit",
+    "max_trials": "trial budget",
+    "max_iter": "iteration budget",
+    "stopped": "stopped",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """One method's fit. It holds U and V where they give the prediction, and ``dense`` otherwise."""
+
+    key: str
+    trace: pd.DataFrame
+    steps: int
+    seconds: float
+    stop_reason: StopReason
+    scores: Scores
+    U: np.ndarray | None = None
+    V: np.ndarray | None = None
+    shift: float = 0.0
+    dense: np.ndarray | None = None
+
+    @property
+    def method(self) -> Method:
+        return method(self.key)
+
+    @property
+    def error(self) -> float:
+        return float(self.trace["error"].iloc[-1])
+
+    @property
+    def cut_short(self) -> bool:
+        return self.stop_reason != "converged"
+
+    def prediction(self) -> np.ndarray:
+        """The model's value for every cell of the prepared matrix."""
+        if self.dense is not None:
+            return self.dense
+        assert self.U is not None and self.V is not None
+        return max_plus(self.U, self.V) if self.method.product == "max_plus" else self.U @ self.V - self.shift
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """Data, settings and the results so far, each by method key and in the planned order.
+
+    ``hidden`` marks the cells of ``prepared.matrix`` that no fit saw. ``running`` has the trace so far
+    of each fit under way, and ``failures`` the reason of each that failed.
+    """
+
+    dataset: Dataset
+    settings: Settings
+    prepared: Prepared
+    hidden: np.ndarray
+    results: dict[str, Result] = field(default_factory=dict)
+    failures: dict[str, str] = field(default_factory=dict)
+    running: dict[str, list[TracePoint]] = field(default_factory=dict)
+
+    @property
+    def unfinished(self) -> list[str]:
+        """Planned methods with neither a result nor a failure."""
+        return [key for key in self.settings.planned if key not in self.results and key not in self.failures]
+
+    def training_matrix(self) -> pd.DataFrame:
+        return self.prepared.matrix.mask(self.hidden)
+
+    def repeatable_settings(self) -> Settings:
+        """Settings that give these very results again, however the fits ended."""
+        return replace(
+            self.settings,
+            methods=tuple(key for key in self.settings.methods if key in self.results),
+            references=tuple(key for key in self.settings.references if key in self.results),
+            budgets=tuple((key, result.steps) for key, result in self.results.items() if result.cut_short),
+        )

@@ -1,0 +1,84 @@
+"""Error against time for the racing methods, as far as they have come."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fststmf_core.evaluation.metrics import NormalizedError
+from fststmf_core.runs.analysis import ENDINGS, Analysis
+from fststmf_core.runs.methods import BASELINE, Method, method
+
+POINTS_PER_SCALE = 120
+# A log axis cannot show 0, and some systems' CPU clocks tick slowly.
+EARLIEST_SECONDS = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    method: Method
+    seconds: np.ndarray
+    errors: np.ndarray
+    steps: int
+    status: str
+
+
+@dataclass(frozen=True, eq=False)
+class Race:
+    """``scale`` is None until STMF has begun; while it runs, the scale is ``provisional``."""
+
+    curves: list[Curve]
+    scale: NormalizedError | None
+    provisional: bool
+
+    @property
+    def has_ne(self) -> bool:
+        return self.scale is not None and self.scale.defined
+
+    def standings(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {
+                "method": curve.method.label,
+                "status": curve.status,
+                "ne": self.scale.of(curve.errors[-1]) if self.scale else np.nan,
+                "b_norm": curve.errors[-1],
+                "seconds_to_stmf": self._time_to_baseline(curve),
+                "seconds": curve.seconds[-1],
+                "steps": curve.steps,
+            }
+            for curve in self.curves
+        )
+
+    def _time_to_baseline(self, curve: Curve) -> float:
+        reached = curve.seconds[curve.errors <= self.scale.last] if self.scale else curve.seconds[:0]
+        return float(reached[0]) if reached.size else np.nan
+
+
+def race(analysis: Analysis) -> Race:
+    curves = {}
+    for key in analysis.settings.racing:
+        if result := analysis.results.get(key):
+            points, status = (
+                result.trace[["seconds", "step", "error"]].to_numpy(),
+                ENDINGS[result.stop_reason],
+            )
+        elif analysis.running.get(key):
+            points, status = np.array(analysis.running[key]), "running"
+        else:
+            continue
+        seconds, steps, errors = points.T
+        curves[key] = Curve(
+            method(key), np.maximum(seconds, EARLIEST_SECONDS), errors, int(steps[-1]), status
+        )
+    baseline = curves.get(BASELINE)
+    scale = NormalizedError(baseline.errors[0], baseline.errors[-1]) if baseline else None
+    return Race(list(curves.values()), scale, provisional=BASELINE in analysis.unfinished)
+
+
+def thinned(curve: Curve) -> tuple[np.ndarray, np.ndarray]:
+    """Few enough points to send several times a second, yet dense on both a linear and a log axis."""
+    first, last = curve.seconds[0], curve.seconds[-1]
+    times = np.r_[np.linspace(first, last, POINTS_PER_SCALE), np.geomspace(first, last, POINTS_PER_SCALE)]
+    latest = np.searchsorted(curve.seconds, times, side="right") - 1
+    kept = np.unique(np.r_[0, latest.clip(0), len(curve.seconds) - 1])
+    return curve.seconds[kept], curve.errors[kept]

@@ -1,0 +1,180 @@
+"""The catalogue of methods: one key, name and colour each, for pages, commands and saved files."""
+
+import colorsys
+from dataclasses import asdict, dataclass, field
+from functools import cache
+from importlib import import_module
+from itertools import product
+from typing import TYPE_CHECKING, Any, Literal
+
+from fststmf_core.errors import InputError
+from fststmf_core.tropical.variants import PAPER_CHOICES, PERMUTATIONS, STRATEGIES, Variant, selections_of
+
+if TYPE_CHECKING:
+    from fststmf_core.estimator import Imputer
+
+BASELINE = "stmf"
+ENSEMBLE_SIZE = 10
+
+
+@dataclass(frozen=True)
+class Method:
+    """``product`` says how U and V give the prediction; it is None where no single pair does."""
+
+    key: str
+    label: str
+    description: str
+    colour: str
+    estimator: str
+    product: Literal["max_plus", "linear"] | None = None
+    variant: Variant | None = None
+    fixed: dict[str, Any] = field(default_factory=dict, compare=False)
+
+    @property
+    def model_class(self) -> type["Imputer"]:
+        module, name = self.estimator.split(":")
+        return getattr(import_module(f"fststmf_core.{module}"), name)
+
+    def build(self, rank: int, seed: int, time_limit: float | None, steps: int | None = None) -> "Imputer":
+        """An unfitted model. A budget of ``steps`` replaces the time limit, and repeats exactly."""
+        model = self.model_class(**self.fixed)
+        wanted = {"n_components": rank, "random_state": seed, "time_limit": time_limit}
+        if steps is not None:
+            wanted |= {"time_limit": None, "max_trials": steps, "max_iter": steps}
+        accepted = model.get_params()
+        return model.set_params(**{name: value for name, value in wanted.items() if name in accepted})
+
+
+_PRESETS = {
+    "by_row": ("fast_stmf", "FastSTMF", "The paper's method: one accepted change a row."),
+    "by_element": ("by_element", "ByElement", "Tries the winning factor of each cell in turn."),
+    "by_matrix": ("by_matrix", "ByMatrix", "Tries the worst-fitted cell of the whole matrix first."),
+    "stmf": (BASELINE, "STMF", "The older method that the paper improves on: every factor at every cell."),
+}
+_HUES = {
+    ("by_row", "td_a"): "#D55E00",
+    ("by_row", "td_b"): "#B8336A",
+    ("by_row", "td"): "#7B68C8",
+    ("by_row", "seq"): "#2A9DB5",
+    ("by_element", "td"): "#E69F00",
+    ("by_matrix", "td"): "#CC79A7",
+    ("stmf", "seq"): "#8A8A8A",
+}
+_OTHERS = [
+    Method(
+        "two_sided",
+        "Two-sided tropical",
+        "The same max-plus model, fitted through the middle of the data by least squares.",
+        "#1F7FC4",
+        "tropical.two_sided:TropicalMF",
+        "max_plus",
+    ),
+    Method(
+        "ensemble",
+        "Tropical ensemble",
+        f"The mean of {ENSEMBLE_SIZE} two-sided fits from different starts.",
+        "#56B4E9",
+        "tropical.two_sided:TropicalMF",
+        fixed={"n_ensemble": ENSEMBLE_SIZE},
+    ),
+    Method(
+        "smooth",
+        "Smooth tropical",
+        "A tropical model with a softened maximum, which sets its own complexity.",
+        "#8566D9",
+        "tropical.least_squares.smooth:SmoothTropical",
+    ),
+    Method(
+        "nmf",
+        "NMF",
+        "Non-negative matrix factorization that ignores missing and hidden cells.",
+        "#009E73",
+        "baselines.nmf:MaskedNMF",
+        "linear",
+    ),
+    Method(
+        "nmf_zero",
+        "NMF (missing as 0)",
+        "NMF that takes missing and hidden cells for zeros. It gives figures like the paper's NMF.",
+        "#999933",
+        "baselines.nmf:MaskedNMF",
+        "linear",
+        fixed={"missing": "zero"},
+    ),
+    Method(
+        "soft_impute",
+        "SoftImpute",
+        "A linear model of any rank, with its penalty chosen on validation cells.",
+        "#44AA99",
+        "baselines.soft_impute:SoftImpute",
+    ),
+    Method(
+        "knn",
+        "kNN",
+        "The mean of the 10 most similar samples.",
+        "#AA4499",
+        "baselines.neighbours:NearestNeighbours",
+    ),
+    Method(
+        "column_mean",
+        "Column mean",
+        "Each gene's mean over samples: the score that any useful method must beat.",
+        "#A0764B",
+        "baselines.column_mean:ColumnMean",
+    ),
+]
+
+
+def variant_key(variant: Variant) -> str:
+    if variant == PAPER_CHOICES[variant.strategy]:
+        return _PRESETS[variant.strategy][0]
+    shape = "wide" if variant.wide else "as_given"
+    return f"{variant.strategy}-{variant.selection}-{variant.permutation}-{shape}"
+
+
+def _variant_method(variant: Variant, shade: int) -> Method:
+    colour = _HUES[variant.strategy, variant.selection]
+    if variant == PAPER_CHOICES[variant.strategy]:
+        _, label, description = _PRESETS[variant.strategy]
+        if label != variant.paper_name:
+            description += f" In the paper: {variant.paper_name}."
+    else:
+        label, description = variant.paper_name, "A variant from the paper's family."
+        colour = _shaded(colour, shade)
+    estimator = "tropical.fast_stmf:FastSTMF"
+    key = variant_key(variant)
+    return Method(key, label, description, colour, estimator, "max_plus", variant, asdict(variant))
+
+
+def _shaded(colour: str, shade: int) -> str:
+    hue, lightness, saturation = colorsys.rgb_to_hls(*(byte / 255 for byte in bytes.fromhex(colour[1:])))
+    lightness += (0.2, -0.12, 0.1, 0.27, -0.07, 0.15, 0.05, -0.16)[shade]
+    channels = colorsys.hls_to_rgb(hue, min(max(lightness, 0.28), 0.8), saturation)
+    return "#" + bytes(round(channel * 255) for channel in channels).hex().upper()
+
+
+@cache
+def catalogue() -> dict[str, Method]:
+    family = [
+        _variant_method(Variant(strategy, selection, permutation, wide), shade)
+        for strategy in STRATEGIES
+        for selection in selections_of(strategy)
+        for shade, (wide, permutation) in enumerate(product((True, False), PERMUTATIONS))
+    ]
+    return {entry.key: entry for entry in family + _OTHERS}
+
+
+NAMED_METHODS = (*(key for key, _, _ in _PRESETS.values()), *(entry.key for entry in _OTHERS))
+
+
+def method(key: str) -> Method:
+    if key not in catalogue():
+        raise InputError(
+            f"There is no method {key!r}. Use one of {', '.join(NAMED_METHODS)}, or a variant written as "
+            "strategy-selection-permutation-shape, such as by_row-td_b-none-as_given."
+        )
+    return catalogue()[key]
+
+
+def method_label(key: str) -> str:
+    return method(key).label

@@ -1,0 +1,172 @@
+"""Runs an analysis: prepare, hide cells, fit the methods side by side, score them."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+
+from fststmf_core.dataset import Dataset
+from fststmf_core.errors import Stopped
+from fststmf_core.evaluation.scores import Scorer
+from fststmf_core.preparation.holdout import hold_out
+from fststmf_core.preparation.pipeline import Prepared, prepare
+from fststmf_core.progress import Progress, portion, silent
+from fststmf_core.runs.analysis import Analysis, Result
+from fststmf_core.runs.jobs import failure_reason
+from fststmf_core.runs.methods import method, method_label
+from fststmf_core.runs.settings import Settings
+from fststmf_core.runs.warmup import start_warm_up, wait_until_warm
+from fststmf_core.tracing import FitProgress, TracePoint
+from fststmf_core.validation import require_rank
+
+TICK_SECONDS = 0.1
+# A fit needs several copies of its matrix, so large matrices are fitted fewer at a time.
+CELLS_AT_ONCE = 50_000_000
+MOST_AT_ONCE = 16
+
+Publish = Callable[[Analysis], None]
+
+
+def run_analysis(
+    dataset: Dataset,
+    settings: Settings,
+    *,
+    prepared: Prepared | None = None,
+    progress: Progress = silent,
+    publish: Publish | None = None,
+) -> Analysis:
+    """Take a dataset through to scored results.
+
+    ``prepared`` is earlier work on the same dataset, reused as far as the settings allow. ``publish``
+    is given a snapshot ten times a second. If ``progress`` raises `Stopped` once fitting has begun,
+    the fits keep their best results and the analysis so far is returned.
+    """
+    start_warm_up()
+    prepared_share = 0.0
+    if prepared is None or prepared.settings != settings.preparation:
+        prepared_share = 0.3
+        prepared = prepare(dataset, settings.preparation, portion(progress, 0, prepared_share), prepared)
+    require_rank(settings.rank, prepared.matrix.shape)
+    progress(prepared_share, "Hiding cells")
+    _, hidden = hold_out(prepared.matrix.to_numpy(), settings.hidden_fraction, settings.seed)
+    analysis = Analysis(dataset, settings, prepared, hidden)
+    return finish_analysis(analysis, progress=portion(progress, prepared_share, 1), publish=publish)
+
+
+def finish_analysis(
+    analysis: Analysis, *, progress: Progress = silent, publish: Publish | None = None
+) -> Analysis:
+    """Fit the planned methods that have no result yet."""
+    wait_until_warm(progress)
+    fits = _Fits(analysis)
+    racing = [key for key in analysis.unfinished if key in analysis.settings.racing]
+    references = [key for key in analysis.unfinished if key not in racing]
+    room = min(max(CELLS_AT_ONCE // analysis.hidden.size, 1), MOST_AT_ONCE)
+    try:
+        for keys, at_once in ((racing, room), (references, min(room, os.cpu_count() or 1))):
+            for thread in fits.start(keys, at_once):
+                while thread.is_alive():
+                    progress(*fits.status())
+                    if publish is not None:
+                        publish(fits.snapshot())
+                    thread.join(TICK_SECONDS)
+    except Stopped:
+        pass
+    finally:
+        fits.stop()
+    return fits.snapshot()
+
+
+class _Fits:
+    """The threads of one analysis, and what they have found."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis = analysis
+        self._train = analysis.training_matrix().to_numpy()
+        self._scorer = Scorer(analysis.prepared.matrix.to_numpy(), analysis.hidden)
+        self._results = dict(analysis.results)
+        self._failures = dict(analysis.failures)
+        self._running: dict[str, FitProgress | None] = {}
+        self._threads: list[threading.Thread] = []
+        self._stopping = False
+        self._lock = threading.Lock()
+
+    def start(self, keys: list[str], at_once: int) -> list[threading.Thread]:
+        waiting = deque(keys)
+        self._threads = [
+            threading.Thread(target=self._serve, args=(waiting,), name="fststmf-fit", daemon=True)
+            for _ in keys[:at_once]
+        ]
+        for thread in self._threads:
+            thread.start()
+        return self._threads
+
+    def stop(self) -> None:
+        self._stopping = True
+        for thread in self._threads:
+            thread.join()
+
+    def status(self) -> tuple[float, str]:
+        settings = self._analysis.settings
+        with self._lock:
+            running, ended = dict(self._running), len(self._results) + len(self._failures)
+        timed = [now.seconds for key, now in running.items() if now and key in settings.racing]
+        ended_share = ended + sum(min(seconds / settings.time_limit, 1) for seconds in timed)
+        return ended_share / len(settings.planned), "Fitting " + ", ".join(map(method_label, running))
+
+    def snapshot(self) -> Analysis:
+        planned = self._analysis.settings.planned
+        with self._lock:
+            return replace(
+                self._analysis,
+                results={key: self._results[key] for key in planned if key in self._results},
+                failures=dict(self._failures),
+                running={key: _trace_until(now) for key, now in self._running.items()},
+            )
+
+    def _serve(self, waiting: deque[str]) -> None:
+        while True:
+            with self._lock:
+                if not waiting:
+                    return
+                key = waiting.popleft()
+                # Every page needs the racing methods, so they give at least their starting point.
+                if self._stopping and key not in self._analysis.settings.racing:
+                    return
+                self._running[key] = None
+            try:
+                outcome: Result | str = self._fit(key)
+            except Exception as error:
+                outcome = failure_reason(error)
+            with self._lock:
+                del self._running[key]
+                if isinstance(outcome, str):
+                    self._failures[key] = outcome
+                elif outcome.stop_reason != "stopped" or key in self._analysis.settings.racing:
+                    self._results[key] = outcome  # A reference stopped halfway would flatter its rivals.
+
+    def _fit(self, key: str) -> Result:
+        settings, chosen = self._analysis.settings, method(key)
+
+        def watch(now: FitProgress) -> bool:
+            self._running[key] = now
+            return self._stopping
+
+        time_limit = settings.time_limit if key in settings.racing else None
+        model = chosen.build(settings.rank, settings.seed, time_limit, dict(settings.budgets).get(key))
+        prediction = model.fit(self._train, callback=watch).reconstruct()
+        scores = self._scorer.score(prediction)
+        result = Result(key, model.trace_, model.n_iter_, model.seconds_, model.stop_reason_, scores)
+        if chosen.product is None:
+            return replace(result, dense=prediction)
+        return replace(result, U=model.U_, V=model.V_, shift=getattr(model, "shift_", 0.0))
+
+
+def _trace_until(now: FitProgress | None) -> list[TracePoint]:
+    if now is None:
+        return []
+    points = list(now.trace)
+    if points[-1].seconds < now.seconds:
+        points.append(TracePoint(now.seconds, now.step, points[-1].error))
+    return points

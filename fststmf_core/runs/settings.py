@@ -1,0 +1,58 @@
+"""The one description of an analysis that pages, commands and saved files share."""
+
+from dataclasses import dataclass, field
+
+from fststmf_core.errors import InputError
+from fststmf_core.preparation.settings import Preparation
+from fststmf_core.runs.methods import BASELINE, method
+from fststmf_core.validation import require_integer, require_number
+
+MOST_HIDDEN = 0.9
+REFERENCES = ("column_mean", "nmf_zero", "soft_impute", "knn", "ensemble", "smooth")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Everything that decides the results, given the data.
+
+    Attributes
+    ----------
+    methods : tuple of str
+        Fitted side by side under the time limit. STMF and NMF always join them.
+    references : tuple of str
+        Fitted afterwards for the scoreboard, to their own end, so that none is handicapped.
+    time_limit : float
+        CPU seconds for each of ``methods``.
+    budgets : tuple of (str, int)
+        Trials or iterations by method. A budget replaces the time limit, so the fit repeats exactly.
+    """
+
+    preparation: Preparation = field(default_factory=Preparation)
+    hidden_fraction: float = 0.2
+    methods: tuple[str, ...] = ("fast_stmf", "two_sided")
+    references: tuple[str, ...] = REFERENCES
+    rank: int = 3
+    seed: int = 0
+    time_limit: float = 5.0
+    budgets: tuple[tuple[str, int], ...] = ()
+
+    def __post_init__(self) -> None:
+        require_number("The share of cells to hide", self.hidden_fraction, 0, MOST_HIDDEN)
+        require_integer("The rank", self.rank, 1)
+        require_integer("The seed", self.seed, 0)
+        require_number("The time limit", self.time_limit, 0)
+        if not 0 < self.time_limit < float("inf"):
+            raise InputError(f"The time limit must be a number of seconds above 0, not {self.time_limit}.")
+        for key in self.planned:
+            method(key)
+        for key, steps in self.budgets:
+            require_integer(f"The budget of {method(key).label}", steps, 0)
+
+    @property
+    def racing(self) -> tuple[str, ...]:
+        """The methods whose curves are drawn."""
+        return tuple(dict.fromkeys((*self.methods, BASELINE, "nmf")))
+
+    @property
+    def planned(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((*self.racing, *self.references)))

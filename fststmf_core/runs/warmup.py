@@ -1,0 +1,43 @@
+"""Imports and compiles the models once, in the background, so that nobody waits without a status."""
+
+import gc
+import threading
+from contextlib import suppress
+
+from fststmf_core.progress import Progress
+
+COMPILING = "Preparing the engine (only the very first start takes long)"
+
+_lock = threading.Lock()
+_thread: threading.Thread | None = None
+
+
+def _compile_models() -> None:
+    from fststmf_core.runs.methods import NAMED_METHODS, method
+
+    for key in NAMED_METHODS:
+        with suppress(Exception):  # The fit that needs this model meets the same error, and reports it.
+            method(key).model_class.compile()
+    # The compiler leaves a million lasting objects, which would slow every later collection.
+    gc.collect()
+    gc.freeze()
+
+
+def start_warm_up() -> threading.Thread:
+    global _thread
+    with _lock:
+        if _thread is None:
+            _thread = threading.Thread(target=_compile_models, name="fststmf-warm-up", daemon=True)
+            _thread.start()
+        return _thread
+
+
+def is_warm() -> bool:
+    return not start_warm_up().is_alive()
+
+
+def wait_until_warm(progress: Progress) -> None:
+    """Block until the models are ready; ``progress`` may raise `Stopped` meanwhile."""
+    while not is_warm():
+        progress(0.0, COMPILING)
+        start_warm_up().join(0.1)
