@@ -25,6 +25,7 @@ def build_parser() -> argparse.ArgumentParser:
         prog="fststmf",
         description="Tropical matrix factorization of gene expression. With no command, open the dashboard.",
     )
+    _attach("dashboard", parser)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for name, summary in COMMANDS.items():
         _attach(name, commands.add_parser(name, help=summary, description=summary))

@@ -1,0 +1,33 @@
+"""`fststmf` with no command: start the dashboard."""
+
+import argparse
+from pathlib import Path
+
+from fststmf_app.cli.progress_bar import progress_bar
+from fststmf_core.errors import InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--port", type=int, metavar="N", help="default: 8501, or the next that is free")
+    parser.add_argument(
+        "--address", default="127.0.0.1", metavar="A", help="where to listen (default: this machine only)"
+    )
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument(
+        "--open", type=Path, nargs="+", metavar="FILE", help="start with a matrix or a saved analysis loaded"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from fststmf_app.launcher import free_port, serve
+    from fststmf_app.loading import Source, load_source
+
+    if arguments.port is not None and not 1 <= arguments.port <= 65535:
+        raise InputError(f"--port must be from 1 to 65535, not {arguments.port}.")
+    port = free_port(arguments.address, arguments.port)
+    opening = None
+    if arguments.open:
+        with progress_bar() as progress:
+            opening = load_source(Source(tuple(path.resolve() for path in arguments.open)), progress)
+    serve(arguments.address, port, not arguments.no_browser, opening)
+    return 0

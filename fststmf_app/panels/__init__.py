@@ -1,0 +1,1 @@
+"""The sections of the larger pages, one module a section."""

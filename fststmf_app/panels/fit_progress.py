@@ -1,0 +1,83 @@
+"""The live part of the Fit page: state of the run, curves and standings."""
+
+import streamlit as st
+
+from fststmf_app.page import link
+from fststmf_app.widgets.jobs import job_status
+from fststmf_app.widgets.text import plain
+from fststmf_app.workspace import Workspace
+from fststmf_core.figures.race import live_race_chart
+from fststmf_core.runs.analysis import Analysis
+from fststmf_core.runs.curves import Race, race
+from fststmf_core.runs.methods import method_label
+
+CHART_HEIGHT = 370
+_STANDINGS = {
+    "method": st.column_config.TextColumn("Method"),
+    "status": st.column_config.TextColumn("Status"),
+    "ne": st.column_config.NumberColumn("NE", format="%.3f", help="1 is STMF's start and 0 its end."),
+    "b_norm": st.column_config.NumberColumn("b-norm", format="%,.1f", help="The sum of absolute errors."),
+    "seconds_to_stmf": st.column_config.NumberColumn(
+        "Seconds to match STMF", format="%.4f", help="When the method first reached STMF's final error."
+    ),
+    "seconds": st.column_config.NumberColumn("Seconds", format="%.3f", help="CPU time used."),
+    "steps": st.column_config.NumberColumn("Trials or iterations", format="%,d"),
+}
+
+
+def draw_run(workspace: Workspace, normalized: bool, log_time: bool) -> None:
+    """Each part has a fixed place, so that the chart is mounted once and never flickers."""
+    job = workspace.job("fit")
+    waiting = job is not None and job.active and job.value is None
+    analysis = None if waiting else workspace.analysis
+    with st.container(horizontal=True, vertical_alignment="center", height=46, border=False):
+        _draw_state(workspace, analysis)
+    with st.container():
+        if job is not None and job.failure:
+            st.error(f"The run failed. {plain(job.failure)}", icon=":material/error:")
+        for key, reason in analysis.failures.items() if analysis else ():
+            st.error(f"{plain(method_label(key))} failed. {plain(reason)}", icon=":material/error:")
+    if analysis is None and not waiting:
+        return
+    now = race(analysis) if analysis else Race([], None, provisional=True)
+    st.echarts_chart(live_race_chart(now, normalized, log_time), height=CHART_HEIGHT, key="race")
+    st.caption(_explanation(now, normalized))
+    if now.curves:
+        st.dataframe(
+            now.standings(), hide_index=True, column_config=_STANDINGS, placeholder="–", key="standings"
+        )
+
+
+def _draw_state(workspace: Workspace, analysis: Analysis | None) -> None:
+    job = workspace.job("fit")
+    if job is not None and job.active:
+        st.progress(job.share, job_status(job))
+    elif analysis is None or (job is not None and job.failure):
+        st.markdown("Press **Start** to fit the methods side by side and watch their errors fall.")
+    else:
+        stopped = job is not None and job.state == "stopped"
+        if stopped and job is not None and job.value is None:
+            st.markdown("Stopped before any fit began. These are the earlier results.", width="content")
+        elif stopped:
+            st.markdown("The run was stopped, and each method kept its best result.", width="content")
+        else:
+            st.markdown(":green[:material/check_circle:] The run has finished.", width="content")
+        link(workspace, "factors", "**See the factors**")
+        link(workspace, "imputation", "**See which method predicts best**")
+
+
+def _explanation(now: Race, normalized: bool) -> str:
+    advice = (
+        "Lower is a closer fit to the cells that the method sees; how well it predicts is on the "
+        "Imputation page. A dotted line continues a method that has ended."
+    )
+    if not normalized:
+        return f"The b-norm is the sum of absolute errors. {advice}"
+    if now.scale is not None and not now.has_ne:
+        state = "has not yet improved" if now.provisional else "did not improve"
+        return f"NE is undefined because STMF {state} on its start, so this shows the b-norm. {advice}"
+    provisional = " Until STMF ends, its current error is used and the curves are provisional."
+    return (
+        "NE is 1 where the older STMF method starts and 0 where it ends, so below 0 beats it."
+        f"{provisional if now.provisional else ''} {advice}"
+    )

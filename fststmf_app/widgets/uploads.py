@@ -1,0 +1,27 @@
+"""An upload box that hands its files over once and is then empty again."""
+
+from typing import Any
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+
+def take_uploads(label: str, key: str, **options: Any) -> list[UploadedFile]:
+    """The files that have just been dropped. Files left in the box would join the next upload."""
+    round_key, taken_key = f"{key}_round", f"{key}_taken"
+    widget_key = f"{key}_{st.session_state.setdefault(round_key, 0)}"
+
+    def take() -> None:
+        dropped = st.session_state[widget_key] or []
+        files = dropped if isinstance(dropped, list) else [dropped]
+        st.session_state[taken_key] = files
+        st.session_state[round_key] += 1
+        # Streamlit would otherwise hold the bytes for as long as the tab is open.
+        context = get_script_run_ctx()
+        if context and (remove := getattr(context.uploaded_file_mgr, "remove_file", None)):
+            for file in files:
+                remove(context.session_id, file.file_id)
+
+    st.file_uploader(label, key=widget_key, on_change=take, **options)
+    return list(st.session_state.pop(taken_key, []))

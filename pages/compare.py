@@ -1,0 +1,3 @@
+from fststmf_app.page import open_page
+
+workspace = open_page("compare")

@@ -1,0 +1,142 @@
+"""A real server on loopback, and the few things that every browser test does with it."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).resolve().parents[2]
+FSTSTMF = [sys.executable, "-m", "fststmf_app"]
+PATIENCE_MS = 120_000  # A first start compiles the engine.
+CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+
+expect.set_options(timeout=PATIENCE_MS)
+
+
+def chromium_path():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return os.environ.get("FSTSTMF_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+def unused_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+@dataclass
+class Server:
+    url: str
+    process: subprocess.Popen
+    log: Path
+
+
+@contextmanager
+def running_server(*arguments, command=None, env=None, cwd=ROOT):
+    """``command`` is the program with its port flag last; it is `fststmf --no-browser --port` by default."""
+    port = unused_port()
+    command = [*(command or [*FSTSTMF, "--no-browser", "--port"]), str(port), *map(str, arguments)]
+    with tempfile.TemporaryDirectory() as folder, (Path(folder) / "server.log").open("w") as log:
+        process = subprocess.Popen(
+            command, cwd=cwd, env=os.environ | (env or {}), stdout=log, stderr=log, stdin=subprocess.DEVNULL
+        )
+        server = Server(f"http://127.0.0.1:{port}", process, Path(log.name))
+        try:
+            _wait_for_port(server, port)
+            yield server
+        finally:
+            process.send_signal(signal.SIGTERM)
+            try:
+                process.wait(10)
+            finally:
+                process.kill()
+
+
+def _wait_for_port(server, port):
+    deadline = time.monotonic() + PATIENCE_MS / 1000
+    while server.process.poll() is None and time.monotonic() < deadline:
+        try:
+            socket.create_connection(("127.0.0.1", port), 1).close()
+            return
+        except OSError:
+            time.sleep(0.05)
+    raise RuntimeError(f"The server did not start:\n{server.log.read_text()}")
+
+
+def new_page(browser, **options):
+    page = browser.new_context(**{"viewport": {"width": 1280, "height": 720}} | options).new_page()
+    page.set_default_timeout(PATIENCE_MS)
+    return page
+
+
+def settled(page):
+    """Wait until the page's script has run, and check that it raised nothing."""
+    page.wait_for_timeout(200)
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("Learn")
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+    errors = page.get_by_test_id("stException")
+    assert errors.count() == 0, errors.first.inner_text()
+
+
+def visit(page, title):
+    """Follow the sidebar's link."""
+    page.get_by_test_id("stSidebar").get_by_role("link", name=title).click()
+    expect(page).to_have_title(f"{title} · FastSTMF Explorer")
+    settled(page)
+
+
+def press(page, name):
+    page.get_by_test_id("stMain").get_by_role("button", name=name).first.click()
+    settled(page)
+
+
+def type_into(page, label, value):
+    field = page.get_by_label(label, exact=True)
+    field.fill(str(value))
+    field.press("Enter")
+    settled(page)
+
+
+def choose(page, label, option):
+    """Pick from a select box or add to a multiselect."""
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option, exact=True).click()
+    page.keyboard.press("Escape")
+    settled(page)
+
+
+def upload(page, paths, box="matrix"):
+    """Drop files into the "matrix" or "annotations" box of the Data page, and wait until they are read."""
+    field = page.locator(f"[class*='st-key-{box}_upload'] input[type=file]")
+    used = field.element_handle()
+    field.set_input_files(paths)
+    page.wait_for_function("box => !box.isConnected", arg=used)
+    settled(page)
+    expect(page.get_by_test_id("stMain").get_by_role("progressbar")).to_have_count(0)
+    settled(page)
+
+
+def wait_for_run(page):
+    expect(page.get_by_text("The run has finished")).to_be_visible()
+    settled(page)
+
+
+def start_run(page, time_limit=0.5):
+    visit(page, "Fit")
+    type_into(page, "Time limit (seconds)", time_limit)
+    press(page, "Start")
+    wait_for_run(page)
+
+
+def run_example(page, url):
+    page.goto(url)
+    page.get_by_role("button", name="Run the example").click()
+    wait_for_run(page)
