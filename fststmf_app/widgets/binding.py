@@ -51,3 +51,14 @@ def choice(
         elif value not in options:
             value = default
     return bound(key, value, lambda new: workspace.choices.update({key: new}))
+
+
+def sections(workspace: Workspace, key: str, titles: Sequence[str]) -> str:
+    """Tabs of which only the open one is computed. Gives its title; draw that section next."""
+    return st.segmented_control(
+        "Section",
+        titles,
+        required=True,
+        label_visibility="collapsed",
+        **choice(workspace, key, titles[0], titles),
+    )
