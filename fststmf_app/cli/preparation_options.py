@@ -1,0 +1,99 @@
+"""The flags that say how to prepare a matrix, shared by every command that fits one."""
+
+import argparse
+import sys
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fststmf_core.errors import InputError
+from fststmf_core.preparation.settings import PAM50, Preparation, parse_gene_list
+
+if TYPE_CHECKING:
+    from fststmf_core.dataset import Dataset
+
+_SWITCHES = {
+    "log2": "take log2(x + 1)",
+    "counts_per_million": "scale each sample to a total of a million",
+    "zeros_as_missing": "treat 0 as not measured",
+    "merge_duplicates": "average the rows that share a gene name",
+    "drop_constant": "remove genes whose values are all equal",
+    "center": "subtract each gene's mean",
+    "scale": "divide by each gene's standard deviation",
+}
+
+
+def add_preparation_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "preparing the matrix", "What is not given is chosen to suit the data, and the reasons are printed."
+    )
+    group.add_argument("--meta-genes", type=int, metavar="N", help="merge the genes into N; 0 merges none")
+    for name, meaning in _SWITCHES.items():
+        group.add_argument("--" + name.replace("_", "-"), action=argparse.BooleanOptionalAction, help=meaning)
+    group.add_argument(
+        "--max-missing", type=float, metavar="SHARE", help="remove genes missing in more than this, 0 to 1"
+    )
+    group.add_argument("--most-variable", type=int, metavar="N", help="keep the N most variable genes; 0 all")
+    genes = group.add_mutually_exclusive_group()
+    genes.add_argument(
+        "--genes", metavar="NAMES", help="keep only these: names separated by commas, 'pam50', or 'all'"
+    )
+    genes.add_argument("--genes-file", type=Path, metavar="FILE", help="keep only the genes named in a file")
+
+
+def preparation_overrides(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The fields of `Preparation` that flags set. Call it early: it refuses bad values without any data."""
+    given = {field.name: getattr(arguments, field.name, None) for field in fields(Preparation)}
+    given["gene_list"] = _gene_list(arguments)
+    overrides = {name: value for name, value in given.items() if value is not None}
+    Preparation(**overrides)
+    return overrides
+
+
+def chosen_preparation(arguments: argparse.Namespace, dataset: "Dataset") -> Preparation:
+    """The suggestion for the dataset as the flags change it. The reasons go to standard error."""
+    from fststmf_core.preparation.suggestion import suggest
+
+    suggestion, reasons = suggest(dataset)
+    overrides = preparation_overrides(arguments)
+    for reason in reasons:
+        print("Suggested:", reason, file=sys.stderr)
+    if changes := [_flag(name, new) for name, new in overrides.items() if new != getattr(suggestion, name)]:
+        print("Changed by your options:", " ".join(changes), file=sys.stderr)
+    return replace(suggestion, **overrides)
+
+
+def _flag(name: str, value: Any) -> str:
+    flag = name.replace("_", "-")
+    if name == "gene_list":
+        return f"--genes ({len(value):,} names)"
+    if isinstance(value, bool):
+        return f"--{flag}" if value else f"--no-{flag}"
+    return f"--{flag} {value}"
+
+
+def _gene_list(arguments: argparse.Namespace) -> tuple[str, ...] | None:
+    text = arguments.genes
+    if arguments.genes_file is not None:
+        text = _read_text(arguments.genes_file)
+    elif text is None:
+        return None
+    elif text.lower() in ("pam50", "all"):
+        return PAM50 if text.lower() == "pam50" else ()
+    if not (names := parse_gene_list(text)):
+        raise InputError("The gene list is empty. Name at least two genes, or leave the option out.")
+    return names
+
+
+def _read_text(path: Path) -> str:
+    from charset_normalizer import from_bytes
+
+    try:
+        data = path.read_bytes()
+        return data.decode()
+    except OSError as error:
+        raise InputError(f"Cannot read the gene list {path} ({error.strerror}). Check the path.") from error
+    except UnicodeDecodeError:
+        if (guess := from_bytes(data).best()) is None:
+            raise InputError(f"The gene list {path} is not text. Save it as one name a line.") from None
+        return str(guess)

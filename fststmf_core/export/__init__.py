@@ -1,0 +1,1 @@
+"""What leaves the program: tables, the report, recipes that repeat an analysis, and the saved file."""
