@@ -32,7 +32,7 @@ def write_atomically(path: str | Path, data: bytes) -> None:
         partial.replace(path)
     except OSError as error:
         raise InputError(
-            f"Cannot write {path} ({error.strerror}). Choose a folder that you can write to and that has room."
+            f"Cannot write {path} ({error.strerror}). Choose a writable folder that has room."
         ) from error
     finally:
         with suppress(OSError):
