@@ -4,6 +4,7 @@ import os
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeVar
 
@@ -41,6 +42,7 @@ class _Work:
     settings: Settings
     prepared: Prepared | None = None
     analysis: Analysis | None = None
+    annotation_tables: list[pd.DataFrame] = field(default_factory=list)
     jobs: dict[str, tuple[Job[Any], Any]] = field(default_factory=dict)
     cache: dict[str, tuple[Any, Any]] = field(default_factory=dict)
 
@@ -126,6 +128,10 @@ class Workspace:
                 )
             prepared = loaded.analysis.prepared if loaded.analysis else None
             self._switch_to(_Work(loaded, loaded.dataset, settings, prepared, loaded.analysis))
+            if old and old.loaded.source and loaded.source and old.loaded.source.files == loaded.source.files:
+                for table in old.annotation_tables:
+                    with suppress(InputError):  # Read another way, the samples may be different ones.
+                        self.add_annotations(table)
 
     def go_back(self) -> None:
         """Return to the data that was in use before, with its settings and results."""
@@ -146,6 +152,7 @@ class Workspace:
     def add_annotations(self, table: pd.DataFrame) -> None:
         with self._lock:
             self._current.dataset = annotate(self.dataset, table)
+            self._current.annotation_tables.append(table)
             self.settle()
 
     # Settings and runs

@@ -1,3 +1,27 @@
-from fststmf_app.page import open_page
+import streamlit as st
+
+from fststmf_app.page import next_step, open_page
+from fststmf_app.panels.imputation_fill import draw_fill
+from fststmf_app.panels.imputation_scores import draw_scoreboard, draw_verdict
+from fststmf_app.panels.imputation_views import draw_heatmaps, draw_predictions, draw_residuals
+from fststmf_app.widgets.binding import sections
+from fststmf_app.widgets.guards import require_results
+
+SECTIONS = {
+    "Scoreboard": draw_scoreboard,
+    "Heatmaps": draw_heatmaps,
+    "Predicted against true": draw_predictions,
+    "Residuals": draw_residuals,
+    "Fill my matrix": draw_fill,
+}
 
 workspace = open_page("imputation")
+analysis = require_results(
+    workspace, "Here the methods are scored on hidden cells, and your gaps are filled."
+)
+section = sections(workspace, "imputation_section", list(SECTIONS))
+if section == "Scoreboard":
+    with st.container():
+        draw_verdict(workspace, analysis)
+SECTIONS[section](workspace, analysis)
+next_step(workspace, "export", "take the results with you")

@@ -72,7 +72,7 @@ def live_race_chart(race: Race, normalized: bool, log_time: bool) -> dict[str, A
     axis = {"nameLocation": "middle", "axisLine": {"onZero": False}}
     return {
         "animation": False,
-        "grid": {"left": 70, "right": 25, "top": 40, "bottom": 50},
+        "grid": {"left": 70, "right": 25, "top": 35, "bottom": 50, "containLabel": False},
         "legend": {"type": "scroll", "top": 0, "data": [name for name, *_ in drawing.lines]},
         "tooltip": {"trigger": "axis", "valueFormatter": "%.3f"},
         "xAxis": axis | {"type": "log" if log_time else "value", "name": TIME_TITLE, "nameGap": 30},

@@ -81,6 +81,14 @@ class Analysis:
     def training_matrix(self) -> pd.DataFrame:
         return self.prepared.matrix.mask(self.hidden)
 
+    def imputed(self, result: Result) -> np.ndarray:
+        """The cells that the fit saw, with its prediction in the hidden and the missing ones."""
+        truth = self.prepared.matrix.to_numpy()
+        return np.where(self.hidden | np.isnan(truth), result.prediction(), truth)
+
+    def residuals(self, result: Result) -> np.ndarray:
+        return result.prediction() - self.prepared.matrix.to_numpy()
+
     def repeatable_settings(self) -> Settings:
         """Settings that give these very results again, however the fits ended."""
         return replace(

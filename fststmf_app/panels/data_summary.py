@@ -1,0 +1,80 @@
+"""What was read: shape, notes, a preview, the values' distribution, the gaps and the annotations."""
+
+from functools import partial
+
+import streamlit as st
+
+from fststmf_app.widgets.binding import sections
+from fststmf_app.widgets.charts import show_figure
+from fststmf_app.widgets.heatmap import show_heatmaps
+from fststmf_app.widgets.text import bullets, plain
+from fststmf_app.workspace import Workspace
+from fststmf_core.figures.distributions import missing_histogram, value_histogram
+
+PREVIEW_SAMPLES = 50
+PREVIEW_GENES = 30
+
+
+def draw_summary(workspace: Workspace) -> None:
+    dataset = workspace.dataset
+    n_samples, n_genes = dataset.values.shape
+    n_missing = _count_missing(workspace)
+    st.subheader(plain(dataset.name), anchor=False)
+    samples, genes, missing, annotations = st.columns(4)
+    samples.metric("Samples", f"{n_samples:,}")
+    genes.metric("Genes", f"{n_genes:,}", help="Or proteins, probes, miRNAs: whatever was measured.")
+    missing.metric(f"Missing cells ({n_missing / dataset.values.size:.1%})", f"{n_missing:,}")
+    annotations.metric("Annotations", dataset.annotations.shape[1], help="Known facts, such as subtype.")
+    notes = dataset.notes
+    if dataset.layout is not None:
+        notes = [f"Read as: {dataset.layout.format}, with samples in {dataset.samples_in}.", *notes]
+    st.markdown(bullets(notes))
+    if n_samples < 2:
+        st.warning(
+            "One sample cannot be factorized. Drop all the per-sample files together, or a zip or tar of them.",
+            icon=":material/warning:",
+        )
+
+
+def draw_details(workspace: Workspace) -> None:
+    details = {"Preview": _draw_preview, "Missing cells": _draw_missing, "Annotations": _draw_annotations}
+    details[sections(workspace, "data_section", list(details))](workspace)
+
+
+def _count_missing(workspace: Workspace) -> int:
+    return workspace.cached("n_missing", None, lambda: int(workspace.dataset.values.isna().to_numpy().sum()))
+
+
+def _draw_preview(workspace: Workspace) -> None:
+    values = workspace.dataset.values
+    table, chart = st.columns([3, 2])
+    with table:
+        st.caption("The first samples (rows) and genes (columns)")
+        st.dataframe(values.iloc[:PREVIEW_SAMPLES, :PREVIEW_GENES], height=280, placeholder="missing")
+    with chart:
+        st.caption("The distribution of all values")
+        figure = workspace.cached("values", None, lambda: value_histogram(values.to_numpy(), "Value as read"))
+        show_figure(figure, "distribution")
+
+
+def _draw_missing(workspace: Workspace) -> None:
+    values = workspace.dataset.values
+    if not _count_missing(workspace):
+        st.markdown("No cell is missing. The methods are still tested, by hiding some cells from them.")
+        return
+    panels = {"Missing cells": values.to_numpy()}
+    show_heatmaps(workspace, "missing", panels, reference=values, kind="missing", inputs=None)
+    for column, unit in zip(st.columns(2), ("sample", "gene"), strict=True):
+        with column:
+            figure = workspace.cached(
+                f"missing_{unit}", None, partial(missing_histogram, values.to_numpy(), unit)
+            )
+            show_figure(figure, f"missing_by_{unit}")
+
+
+def _draw_annotations(workspace: Workspace) -> None:
+    annotations = workspace.dataset.annotations
+    if annotations.columns.empty:
+        st.markdown("None yet. Upload a clinical table above to see how the factors relate to what you know.")
+    else:
+        st.dataframe(annotations, height=320, placeholder="–")
