@@ -16,7 +16,8 @@ import pandas as pd
 
 # The array's descriptions start with the symbol where one was known: "SPTAN1 Spectrin, alpha, ...".
 LEADING_SYMBOL = re.compile(r"([A-Z][A-Z0-9]{1,7}(?:-[A-Z0-9]{1,4})?) +(\S+)")
-LONGEST_DESCRIPTION = 48
+NOT_SYMBOLS = {"DNA", "RNA", "MHC", "EST", "G1"}
+LONGEST_DESCRIPTION = 40
 
 
 def golub_tables(wheel: zipfile.ZipFile) -> dict[str, pd.DataFrame]:
@@ -37,14 +38,14 @@ def golub_tables(wheel: zipfile.ZipFile) -> dict[str, pd.DataFrame]:
 
 
 def leading_symbol(description: str) -> str | None:
-    """Only where a new, capitalised phrase follows: "DNA polymerase" and "ZINC FINGER" give none."""
+    """Only before "gene", "mRNA" or a capitalised phrase: "LIM protein" and "ZINC FINGER" give none."""
     found = LEADING_SYMBOL.match(description)
-    if not found or description.isupper() or description.startswith("GB DEF"):
+    if not found or description.isupper() or found[1] in NOT_SYMBOLS:
         return None
     symbol, next_word = found.groups()
-    if re.fullmatch(r"KIAA\d{4}", symbol) or next_word == symbol:
-        return symbol
-    return symbol if re.match(r"[A-Z0-9]\S*[a-z]", next_word) else None
+    starts_phrase = re.match(r"[A-Z0-9]\S*[a-z]|gene\b|mRNA\b", next_word)
+    before_acronym = next_word.isupper() and re.search(r"\d", symbol)
+    return symbol if starts_phrase or before_acronym or next_word == symbol or "KIAA" in symbol else None
 
 
 def shortened(description: str) -> str:

@@ -1,6 +1,6 @@
 """The filters and transforms that come before agglomeration, each with an account of what it did."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +13,7 @@ from fststmf_core.preparation.gene_lists import is_named, match_genes, symbol_of
 from fststmf_core.preparation.scaling import Scaling, first_cell, take_log2
 from fststmf_core.preparation.settings import Preparation
 from fststmf_core.progress import Progress
+from fststmf_core.reading.names import counted, listed
 from fststmf_core.validation import as_matrix
 
 
@@ -25,10 +26,6 @@ class Step:
     removed_genes: tuple[str, ...] = ()
     removed_samples: tuple[str, ...] = ()
     not_found: tuple[str, ...] = ()
-
-
-def counted(count: int | np.integer, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 class Cleaning:
@@ -122,8 +119,8 @@ class Cleaning:
         chosen, absent = match_genes(wanted, spellings)
         sentence = f"Found {len(wanted) - len(absent):,} of the {counted(len(wanted), 'listed gene')}."
         if absent:
-            sentence += f" Not found, or without any value: {_some(absent)}."
-        remedy = f"List genes as the data names them ({_some(self.genes[:3])}), or clear the list"
+            sentence += f" Not found, or without any value: {listed(absent, 10)}."
+        remedy = f"List genes as the data names them ({listed([names[0] for names in spellings[:3]])}), or clear the list"
         self._remove(sentence, remedy, ~np.array(chosen), tuple(absent))
 
     def _merge_duplicates(self) -> None:
@@ -145,7 +142,7 @@ class Cleaning:
             f"{counted((sizes > 1).sum(), 'gene')}, each called as its first row."
         )
         self.steps.append(Step(self._title, sentence, merged_away))
-        self._require_enough(*self.matrix.shape, sentence, "Leave duplicate genes unmerged")
+        self._require_enough(len(self.samples), len(self.genes), sentence, "Leave duplicate genes unmerged")
 
     def _drop_often_missing(self) -> None:
         limit = self.settings.max_missing
@@ -196,8 +193,8 @@ class Cleaning:
         gone_genes, gone_samples = self._empty_lines(unwanted)
         if (gone_genes.any() or gone_samples.any()) and (unwanted is None or not unwanted.all()):
             lines = ((gone_genes.sum(), "gene"), (gone_samples.sum(), "sample"))
-            listed = " and ".join(counted(count, noun) for count, noun in lines if count)
-            sentence = f"{sentence} Removed {listed} with no value{' left' if sentence else ''}.".strip()
+            empty = " and ".join(counted(count, noun) for count, noun in lines if count)
+            sentence = f"{sentence} Removed {empty} with no value{' left' if sentence else ''}.".strip()
         if unwanted is not None:
             gone_genes |= unwanted
         self._require_enough((~gone_samples).sum(), (~gone_genes).sum(), sentence, remedy)
@@ -238,8 +235,3 @@ class Cleaning:
 
     def _tick(self) -> None:
         self.progress(self._share, f"Preparing: {self._title.lower()}")
-
-
-def _some(names: Sequence[str], most: int = 10) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(map(str, names[:most])) + more

@@ -43,7 +43,7 @@ def group_means(matrix: np.ndarray, groups: np.ndarray, tick: Tick) -> np.ndarra
     """A column for each group 0, 1, ...: the mean of its given members, missing only where all are."""
     n_groups = int(groups.max()) + 1
     result = np.full((len(matrix), n_groups), np.nan)
-    for run in pieces(*matrix.shape, tick):
+    for run in pieces(len(matrix), matrix.shape[1], tick):
         for row, out in zip(np.ascontiguousarray(matrix[run]), result[run], strict=True):
             given = ~np.isnan(row)
             members = groups[given]

@@ -38,7 +38,8 @@ def hold_out(X: Any, fraction: float = 0.2, random_state: Any = 0) -> tuple[Any,
     n_given = np.count_nonzero(given)
     n_hidden = round(float(fraction) * n_given)
 
-    free = _spare_cells(given, *np.empty((2, 0), dtype=np.intp), rng)
+    none = np.empty(0, dtype=np.intp)
+    free = _spare_cells(given, none, none, rng)
     if np.count_nonzero(free) < n_hidden:
         # The fewest cells that touch every row and column are a maximum matching, completed greedily.
         free = _spare_cells(given, *_maximum_matching(given, rng), rng)

@@ -12,6 +12,7 @@ from fststmf_core.preparation.columns import filled_with_means, group_means, pie
 from fststmf_core.preparation.gene_lists import symbol_of
 from fststmf_core.preparation.ward import WardTree, require_cluster_count, ward_tree
 from fststmf_core.progress import Progress, portion, silent
+from fststmf_core.reading.names import distinct, shortened
 from fststmf_core.validation import as_matrix, require_given_cells
 
 _LONGEST_NAME = 24
@@ -105,17 +106,10 @@ def agglomerate(
 
 def _names(groups: np.ndarray, distance: np.ndarray, genes: list[str], symbols: list[str]) -> pd.Index:
     """After the member closest to the mean, among those with a symbol if any has one."""
-    order = np.lexsort((distance, [not symbol for symbol in symbols], groups))
+    order = np.lexsort((distance, np.array([not symbol for symbol in symbols]), groups))
     sizes = np.bincount(groups)
-    names: dict[str, None] = {}
-    repeats: dict[str, int] = {}
-    for member, size in zip(order[np.cumsum(sizes) - sizes], sizes, strict=True):
-        stem = symbols[member] or genes[member]
-        if len(stem) > _LONGEST_NAME:
-            stem = stem[: _LONGEST_NAME - 1].rstrip() + "…"
-        name = plain = f"{stem} +{size - 1}" if size > 1 else stem
-        while name in names:
-            repeats[plain] = repeats.get(plain, 1) + 1
-            name = f"{plain} ({repeats[plain]})"
-        names[name] = None
-    return pd.Index(list(names))
+    names = [
+        shortened(symbols[member] or genes[member], _LONGEST_NAME) + (f" +{size - 1}" if size > 1 else "")
+        for member, size in zip(order[np.cumsum(sizes) - sizes], sizes, strict=True)
+    ]
+    return pd.Index(distinct(names))

@@ -111,7 +111,7 @@ def _merge(cleaned: Prepared, settings: Preparation, symbols: dict[str, str], pr
 def _checksum(dataset: Dataset, progress: Progress) -> str:
     by_gene = as_matrix(dataset.values).T
     of_values = 0
-    for run in pieces(*by_gene.shape, lambda: progress(0.0, "Preparing")):
+    for run in pieces(len(by_gene), by_gene.shape[1], lambda: progress(0.0, "Preparing")):
         of_values = zlib.crc32(np.ascontiguousarray(by_gene[run]).data, of_values)
     names = [axis.tolist() for axis in dataset.values.axes], dataset.source_features, dataset.symbols
     return f"{of_values:08x}{zlib.crc32(ascii(names).encode()):08x}"

@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 
 from fststmf_core.dataset import Dataset
-from fststmf_core.errors import InputError
+from fststmf_core.reading.limits import current_limits
 from fststmf_core.tropical.algebra import max_plus
 from fststmf_core.validation import random_generator, require_integer, require_number, require_rank
 
 MIXTURE_NAME = "Simulated mixture"
-_MOST_CELLS = 250_000_000
 
 
 def mixture(
@@ -29,10 +28,7 @@ def mixture(
     """
     require_integer("The number of samples", n_samples, 1)
     require_integer("The number of genes", n_features, 1)
-    if int(n_samples) * int(n_features) > _MOST_CELLS:
-        raise InputError(
-            f"{n_samples:,} × {n_features:,} is more than {_MOST_CELLS:,} cells. Ask for a smaller matrix."
-        )
+    current_limits().check_cells(int(n_samples), int(n_features))
     require_rank(rank, (n_samples, n_features))
     require_number("The tropical share (λ)", tropical_share, 0, 1)
     require_number("The noise", noise, 0, 1e6)

@@ -62,10 +62,12 @@ class _Clusters:
 
         self._merge_identical()
         self.alive = np.flatnonzero(self.size)
-        points -= _middle(points)
+        # An offset that all points share would only cost the centroids digits.
+        points -= np.clip(0, points.min(axis=0), points.max(axis=0))
+        self.middle = _middle(points)
         # Searching in order of level keeps a block's candidates few and close to each other.
         self.level = points.mean(axis=1)
-        # One float32 row for each living cluster: the centroid, its squared norm, and 1.
+        # A float32 row for each living cluster: centroid less middle, the squared norm of that, and 1.
         self.screen = np.ones((len(self.alive), points.shape[1] + 2), dtype=np.float32)
         self._write_screen(self.alive)
 
@@ -123,7 +125,7 @@ class _Clusters:
     def _merge_identical(self) -> None:
         """Counts have thousands of all-zero genes, each of which would be a candidate for all others."""
         seen: dict[bytes, int] = {}
-        for run in pieces(*self.centroids.shape, self.tick):
+        for run in pieces(len(self.centroids), self.centroids.shape[1], self.tick):
             for point, row in enumerate(self.centroids[run] + 0.0, run.start):  # -0.0 + 0.0 is 0.0
                 first = seen.setdefault(hashlib.sha256(row.data).digest(), point)
                 if first != point:
@@ -134,7 +136,8 @@ class _Clusters:
         # Norms are shrunk by the worst rounding of the float32 product, which makes it a lower bound.
         shrink = 1 - (dimension + 16) * 1.01 * float(np.finfo(np.float32).eps)
         for run in pieces(len(clusters), dimension, self.tick):
-            rows, centroids = np.searchsorted(self.alive, clusters[run]), self.centroids[clusters[run]]
+            rows = np.searchsorted(self.alive, clusters[run])
+            centroids = self.centroids[clusters[run]] - self.middle
             self.screen[rows, :-2] = centroids
             self.screen[rows, -2] = shrink * _squared_norms(centroids) - 1e-30  # Covers underflow.
 
@@ -148,6 +151,7 @@ class _Clusters:
             block = clusters[run]
             rows = np.searchsorted(self.alive, block)
             own = self.screen[rows]
+            # −2a·b + |b|² + |a|² in one product: the query has its last two columns swapped.
             lower = np.hstack([-2 * own[:, :-2], own[:, :-3:-1]]) @ self.screen.T
             for line, inverse in zip(lower, inverse_size[rows], strict=True):
                 line /= inverse + inverse_size
