@@ -1,0 +1,1 @@
+"""From fitted factors to samples, genes and known classes."""

@@ -1,0 +1,167 @@
+"""One fit's factors in a form that can be read, and compared between methods.
+
+A fit fixes only the product. A constant can move between a column of U and its row of V (for NMF, a
+multiplier), the factors can come in any order, and a tropical entry that wins no cell can be lowered
+at will. Nothing here depends on those accidents, and the product stays what it was.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fststmf_core.errors import InputError
+from fststmf_core.interpretation.winners import count_wins, tightened, winning_factors
+from fststmf_core.runs.analysis import Analysis, Result
+from fststmf_core.runs.methods import Method
+from fststmf_core.tropical.algebra import max_plus
+
+CONVENTION = (
+    "Factors are numbered by their share. A constant can move freely between a tropical factor's samples "
+    "(U) and its genes (V), so U is set to average 0 over the cells that the factor wins, and V is "
+    "coloured by its difference from each gene's mean. An entry that wins no cell is only an upper bound."
+)
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """A method's factors, named "Factor 1", "Factor 2", … by falling share.
+
+    Attributes
+    ----------
+    U, V : DataFrame
+        Samples × factors and factors × genes (or meta-genes). For NMF they are W and H, and the
+        prediction is ``U @ V - shift``.
+    sample_shares, gene_shares : DataFrame
+        Shaped like U and V: the part of each sample or gene that falls to each factor. That is the
+        share of its cells that the factor wins or, for NMF, of its fitted total that the factor supplies.
+    gene_means : ndarray
+        Each gene's mean in the prediction.
+    winners : ndarray or None
+        The winning factor of each cell, counted from 0. Only tropical methods have it.
+    """
+
+    method: Method
+    U: pd.DataFrame
+    V: pd.DataFrame
+    shift: float
+    sample_shares: pd.DataFrame
+    gene_shares: pd.DataFrame
+    gene_means: np.ndarray
+    winners: np.ndarray | None
+
+    @property
+    def tropical(self) -> bool:
+        return self.winners is not None
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.U.columns)
+
+    @property
+    def shares(self) -> pd.Series:
+        """Each factor's share of the whole matrix."""
+        return self.sample_shares.mean().rename("share")
+
+    @property
+    def U_is_bound(self) -> pd.DataFrame:
+        """True for the tropical entries that win no cell."""
+        return (self.sample_shares == 0) & self.tropical
+
+    @property
+    def V_is_bound(self) -> pd.DataFrame:
+        return (self.gene_shares == 0) & self.tropical
+
+    @property
+    def sample_contrasts(self) -> pd.DataFrame:
+        """U about 0, in the data's units. NMF's W is given as its difference from the factor's mean."""
+        return self.U if self.tropical else self.U - self.U.mean()
+
+    @property
+    def gene_contrasts(self) -> pd.DataFrame:
+        """How far each factor puts each gene above the gene's mean, in a sample typical of the factor."""
+        if self.tropical:
+            return self.V - self.gene_means
+        W, shares = self.U.to_numpy(), self.sample_shares.to_numpy()
+        typical = _ratio(shares.T @ W, shares.sum(axis=0)[:, None])
+        alone = self.V.mul(typical.sum(axis=1), axis=0) - self.shift - self.gene_means
+        return alone.mul(self.shares > 0, axis=0)
+
+    @property
+    def groups(self) -> pd.Series:
+        """Each sample's dominant factor: the one whose share of it most exceeds its share of all samples.
+
+        The largest share alone would put nearly every sample with the factor that carries the background.
+        """
+        excess = (self.sample_shares - self.shares).to_numpy()
+        excess = np.where(self.sample_shares > 0, excess, -1)
+        dominant = (excess >= excess.max(axis=1, keepdims=True) - _ROUNDING).argmax(axis=1)
+        return pd.Series(pd.Categorical.from_codes(dominant, self.names), self.U.index, name="group")
+
+    def prediction(self) -> np.ndarray:
+        U, V = self.U.to_numpy(), self.V.to_numpy()
+        return max_plus(U, V) if self.tropical else U @ V - self.shift
+
+
+class _Parts(NamedTuple):
+    U: np.ndarray
+    V: np.ndarray
+    sample_shares: np.ndarray
+    gene_shares: np.ndarray
+    gene_means: np.ndarray
+    winners: np.ndarray | None = None
+
+
+def with_factors(analysis: Analysis) -> list[str]:
+    """The keys of the results that have a U and a V; the two-sided fit first, as it follows the data."""
+    keys = [key for key, result in analysis.results.items() if result.method.product]
+    return sorted(keys, key=lambda key: key != "two_sided")
+
+
+def factors_of(analysis: Analysis, result: Result) -> Factors:
+    if result.U is None or result.V is None:
+        raise InputError(f"{result.method.label} has no factors. Choose a tropical method or NMF.")
+    tropical = result.method.product == "max_plus"
+    parts = _tropical(result.U, result.V) if tropical else _linear(result.U, result.V, result.shift)
+    order = np.argsort(-parts.sample_shares.mean(axis=0).round(12), kind="stable")
+    names = [f"Factor {number + 1}" for number in range(len(order))]
+    samples, genes = analysis.prepared.matrix.axes
+    return Factors(
+        result.method,
+        pd.DataFrame(parts.U[:, order], samples, names),
+        pd.DataFrame(parts.V[order], names, genes),
+        result.shift,
+        pd.DataFrame(parts.sample_shares[:, order], samples, names),
+        pd.DataFrame(parts.gene_shares[order], names, genes),
+        parts.gene_means,
+        None if parts.winners is None else np.argsort(order).astype(np.int16)[parts.winners],
+    )
+
+
+def _tropical(U: np.ndarray, V: np.ndarray) -> _Parts:
+    product, winners = max_plus(U, V), winning_factors(U, V)
+    by_sample, by_gene = count_wins(winners, len(V))
+    used = by_gene.any(axis=1)
+    U, V = U.astype(float), V.astype(float)
+    U[:, used], V[used] = tightened(U[:, used], V[used], product, by_sample[:, used] == 0, by_gene[used] == 0)
+    U[:, ~used], V[~used] = 0, product.min(axis=0)
+    zero = _ratio((U * by_sample).sum(axis=0), by_sample.sum(axis=0))
+    n_samples, n_genes = product.shape
+    return _Parts(
+        U - zero, V + zero[:, None], by_sample / n_genes, by_gene / n_samples, product.mean(axis=0), winners
+    )
+
+
+def _linear(W: np.ndarray, H: np.ndarray, shift: float) -> _Parts:
+    """Rows of H average 1, so that W is what a factor adds to a sample's mean, in the data's units."""
+    sizes = H.mean(axis=1)
+    W, H = W * sizes, _ratio(H, sizes[:, None])
+    supplied = W.mean(axis=0)[:, None] * H
+    totals = supplied.sum(axis=0)
+    return _Parts(W, H, _ratio(W, W.sum(axis=1, keepdims=True)), _ratio(supplied, totals), totals - shift)
+
+
+def _ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
+    return part / np.where(whole > 0, whole, np.inf)
