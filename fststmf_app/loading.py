@@ -5,11 +5,15 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from fststmf_core.dataset import Dataset
+from fststmf_core.errors import InputError
+from fststmf_core.export.record import Record
+from fststmf_core.export.saved import is_saved_analysis, open_analysis
 from fststmf_core.preparation.settings import Preparation
 from fststmf_core.preparation.suggestion import suggest
 from fststmf_core.progress import Progress
 from fststmf_core.reading import read_matrix
 from fststmf_core.runs.analysis import Analysis
+from fststmf_core.runs.filling import Filling
 
 
 @dataclass(frozen=True)
@@ -26,13 +30,21 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Loaded:
-    """A dataset, the preparation suggested for it and why; ``analysis`` if it came from a saved file."""
+    """A dataset, the preparation suggested for it and why; ``saved`` if it came from a saved analysis."""
 
     dataset: Dataset
     suggestion: Preparation
     reasons: list[str]
     source: Source | None = None
-    analysis: Analysis | None = None
+    saved: Record | None = None
+
+    @property
+    def analysis(self) -> Analysis | None:
+        return self.saved.analysis if self.saved else None
+
+    @property
+    def filling(self) -> Filling | None:
+        return self.saved.filling if self.saved else None
 
 
 def with_suggestion(dataset: Dataset, source: Source | None = None) -> Loaded:
@@ -40,4 +52,14 @@ def with_suggestion(dataset: Dataset, source: Source | None = None) -> Loaded:
 
 
 def load_source(source: Source, progress: Progress) -> Loaded:
+    if saved := open_if_saved(source, progress):
+        return Loaded(saved.analysis.dataset, *suggest(saved.analysis.dataset), source, saved)
     return with_suggestion(read_matrix(source.readable, progress=progress, **source.options), source)
+
+
+def open_if_saved(source: Source, progress: Progress) -> Record | None:
+    if not any(map(is_saved_analysis, source.files)):
+        return None
+    if len(source.files) > 1:
+        raise InputError("A saved analysis cannot be joined with other files. Open it by itself.")
+    return open_analysis(source.files[0], limits=source.options.get("limits"), progress=progress)

@@ -1,0 +1,54 @@
+"""An analysis together with what goes out beside it."""
+
+import platform
+from dataclasses import dataclass, field
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+from fststmf_core.runs.analysis import Analysis
+from fststmf_core.runs.filling import Filling
+
+SAVED_NAME = "analysis.fststmf"
+_PACKAGES = ("fststmf", "numpy", "numba", "pandas", "scipy", "scikit-learn", "pyarrow", "plotly")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a repetition finds the data: in ``files`` or an ``example``; with neither, in the saved analysis.
+
+    ``options`` are keywords of `read_matrix`, and ``annotations`` the tables that were added, in order.
+    """
+
+    files: tuple[str, ...] = ()
+    options: dict[str, Any] = field(default_factory=dict)
+    example: str | None = None
+    annotations: tuple[str, ...] = ()
+
+    @property
+    def is_saved(self) -> bool:
+        return not self.files and self.example is None
+
+
+@cache
+def installed_versions() -> dict[str, str]:
+    versions = {}
+    for package in _PACKAGES:
+        try:
+            versions[package] = metadata.version(package)
+        except metadata.PackageNotFoundError:
+            versions[package] = "not installed as a package"
+    return versions | {
+        "Python": platform.python_version(),
+        "system": f"{platform.system()} {platform.machine()}",
+    }
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """What is exported. ``versions`` are those of the software that computed the results."""
+
+    analysis: Analysis
+    filling: Filling | None = None
+    origin: Origin = field(default_factory=Origin)
+    versions: dict[str, str] = field(default_factory=installed_versions)

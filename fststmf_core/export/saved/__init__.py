@@ -1,0 +1,7 @@
+"""The `.fststmf` file: a whole analysis, as JSON and arrays in a ZIP archive. docs/exporting.md specifies it."""
+
+from fststmf_core.export.saved.archive import is_saved_analysis
+from fststmf_core.export.saved.reading import open_analysis
+from fststmf_core.export.saved.writing import analysis_bytes, save_analysis
+
+__all__ = ["analysis_bytes", "is_saved_analysis", "open_analysis", "save_analysis"]
