@@ -1,41 +1,20 @@
 """Read an expression matrix."""
 
-import gzip
-import io
-from pathlib import Path
-from typing import Any
+from dataclasses import replace
 
-import pandas as pd
-
-from fststmf_core.dataset import Dataset, Layout
-from fststmf_core.errors import InputError
-from fststmf_core.progress import Progress, silent
-from fststmf_core.reading.limits import Limits
-from fststmf_core.reading.names import distinct
-
-
-def text_of(source: Any) -> str:
-    source = source[0] if isinstance(source, list) else source
-    if hasattr(source, "read"):
-        source.seek(0)
-        data = source.read()
-    else:
-        data = source if isinstance(source, bytes) else Path(source).read_bytes()
-    if isinstance(data, str):
-        return data
-    return (gzip.decompress(data) if data[:2] == b"\x1f\x8b" else data).decode("utf-8-sig", "replace")
-
-
-def frame_of(source: Any) -> pd.DataFrame:
-    try:
-        text = text_of(source)
-        return pd.read_csv(io.StringIO(text), sep="\t" if "\t" in text[:9999] else ",", index_col=0)
-    except (OSError, ValueError) as error:
-        raise InputError(f"The file could not be read as a table: {error}") from error
+from fststmf_core.dataset import Dataset
+from fststmf_core.progress import Progress, portion, silent
+from fststmf_core.reading.finishing import finish
+from fststmf_core.reading.joining import name_by_sample_sheet, read_and_join
+from fststmf_core.reading.limits import Limits, current_limits
+from fststmf_core.reading.names import without_extensions
+from fststmf_core.reading.options import Options
+from fststmf_core.reading.selection import select
+from fststmf_core.reading.sources import Source, opened
 
 
 def read_matrix(
-    source: Any,
+    source: Source,
     *,
     samples_in: str = "auto",
     header_row: int | None = None,
@@ -46,17 +25,50 @@ def read_matrix(
     limits: Limits | None = None,
     progress: Progress = silent,
 ) -> Dataset:
-    """Read a plain CSV or TSV file, gzipped or not."""
-    frame = frame_of(source).select_dtypes("number")
-    if frame.empty:
-        raise InputError("The file holds no numbers. Choose an expression matrix.")
-    in_rows = samples_in == "rows" or (samples_in == "auto" and str(frame.index[0]).startswith("TCGA"))
-    frame = frame if in_rows else frame.T
-    samples, features = distinct(map(str, frame.index)), distinct(map(str, frame.columns))
-    values = pd.DataFrame(frame.to_numpy(float), index=samples, columns=features)
-    return Dataset(
-        values,
-        pd.DataFrame(index=values.index),
-        samples_in="rows" if in_rows else "columns",
-        layout=Layout("Table", header_row=1, decimal="."),
+    """Read an expression matrix as it was downloaded or saved, judging it by its content.
+
+    Parameters
+    ----------
+    source : path, bytes, file object, or a list of these
+        Several files, or an archive or folder of per-sample files, are joined by their gene names.
+    samples_in : {"auto", "rows", "columns"}
+    header_row : int, optional
+        The header's line, counted from 1; 0 for no header.
+    id_column : str or int, optional
+        The column of row names, by its name or its number from 1; "none" for no such column.
+    measure : str, optional
+        Which value to read, where the file has several for each sample.
+    decimal : {".", ","}, optional
+    sheet : str or int, optional
+        A workbook's sheet, or one of an archive's tables, by its name or its number from 1.
+    limits : Limits, optional
+        By default, `current_limits()`.
+    progress : callable, optional
+        Called with the share done and what is being done. It may raise `Stopped`.
+
+    Returns
+    -------
+    Dataset
+        Its `layout` has what was decided for each option, and its `notes` all that was guessed, set aside
+        or repaired.
+
+    Raises
+    ------
+    InputError
+        If the source is not a matrix, is damaged or is over a limit.
+    """
+    options = Options(samples_in, header_row, id_column, measure, decimal, sheet)
+    with opened(source, limits or current_limits()) as files:
+        selection = select(files, options, portion(progress, 0, 0.05))
+        found, owners = read_and_join(selection.files, selection.options, portion(progress, 0.05, 0.95))
+        if selection.sample_sheet:
+            name_by_sample_sheet(found, owners, selection.sample_sheet)
+    found.notes = selection.notes + found.notes
+    if selection.choices:
+        found.layout = replace(found.layout, sheet=selection.choice, sheets=selection.choices)
+    first, n_files = selection.files[0], len(selection.files)
+    dataset = finish(
+        found, without_extensions(first.name if n_files == 1 else first.archive or f"{n_files} files")
     )
+    progress(1.0, "Reading the file")
+    return dataset

@@ -1,6 +1,17 @@
 """Names of genes and samples."""
 
+import re
 from collections.abc import Iterable, Sequence
+
+from fststmf_core.errors import InputError
+
+_EXTENSIONS = re.compile(r"(\.(gz|bz2|xz|zip|tar|tgz|txt|[ct]sv|tab|sf|gct|xls[xmb]?|ods|parquet))+$", re.I)
+_TOOL_ENDING = re.compile(
+    r"(?:^|[._-]|(?=ReadsPerGene))(rna_seq\.(?:augmented_)?star_gene_counts|htseq[._-]?counts?|FPKM(?:-UQ)?|TPM"
+    r"|ReadsPerGene\.out|(?:rsem\.)?(?:genes|isoforms)\.(?:normalized_)?results|quant(?:\.genes)?|abundance"
+    r"|(?:mirbase21\.)?(?:mirnas?|isoforms?)\.quantification|(?:feature|gene_|raw_)?counts?)$",
+    re.I,
+)
 
 
 def distinct(names: Iterable[str]) -> list[str]:
@@ -31,3 +42,35 @@ def listed(names: Sequence[str], most: int = 5) -> str:
 
 def shortened(text: str, length: int = 80) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def counted(n: int, noun: str) -> str:
+    return f"{n:,} {noun}" + ("" if n == 1 else "s")
+
+
+def chosen(wanted: str | int, choices: Sequence[str], what: str) -> int:
+    """The position of the choice that an option gives by its name, in any case, or by its number from 1."""
+    if isinstance(wanted, str):
+        for spell in (str, str.casefold):
+            if spell(wanted) in (spelled := [spell(choice) for choice in choices]):
+                return spelled.index(spell(wanted))
+    if re.fullmatch(r"[0-9]{1,9}", str(wanted)) and 1 <= int(wanted) <= len(choices):
+        return int(wanted) - 1
+    raise InputError(f"There is no {what} {wanted!r}. Choose one of: {listed(choices, 12)}.")
+
+
+def name_from_path(path: str) -> str:
+    """What a file is about: its name without the endings that tools add, or else its folder's name."""
+    *folders, name = path.split("/")
+    stem = without_extensions(name)
+    return _TOOL_ENDING.sub("", stem) or (folders[-1] if folders else "") or stem
+
+
+def tool_ending(path: str) -> str:
+    """The part of a per-sample file's name that says what it holds, such as 'htseq.counts' or 'fpkm'."""
+    found = _TOOL_ENDING.search(without_extensions(path.rpartition("/")[2]))
+    return found[1].lower() if found else ""
+
+
+def without_extensions(name: str) -> str:
+    return _EXTENSIONS.sub("", name)

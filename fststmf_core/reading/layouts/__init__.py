@@ -1,0 +1,17 @@
+"""One module a family of files. Each recognises its own and says, as a `Plan`, where the values are."""
+
+from fststmf_core.reading.header import Head, find_header
+from fststmf_core.reading.layouts import firehose, gct, geo, long, per_sample, plain, proteomics
+from fststmf_core.reading.layouts.plan import Plan
+
+_BY_FIRST_LINES = (gct.recognise, geo.recognise)
+_BY_HEADER = (long.recognise, firehose.recognise, per_sample.recognise, proteomics.recognise)
+
+
+def plan_reading(head: Head, header_row: int | None, measure: str | None) -> Plan:
+    for recognise in _BY_FIRST_LINES:
+        if (plan := recognise(head)) and header_row in (None, plan.header.line):
+            return plan
+    header = find_header(head, header_row)
+    plans = (recognise(head, header, measure) for recognise in _BY_HEADER)
+    return next(filter(None, plans), None) or plain.describe(head, header)

@@ -1,0 +1,61 @@
+"""GCT 1.2 (GenePattern, GTEx, CCLE) and 1.3 (Morpheus, CMap): the second line gives the table's size."""
+
+import re
+from functools import partial
+from itertools import islice
+
+import numpy as np
+
+from fststmf_core.errors import InputError
+from fststmf_core.reading import vocabulary as words
+from fststmf_core.reading.grid import Grid
+from fststmf_core.reading.header import Head, Header
+from fststmf_core.reading.layouts.plan import Plan
+from fststmf_core.reading.names import listed
+from fststmf_core.reading.sources import TRUNCATED
+
+
+def recognise(head: Head) -> Plan | None:
+    start = next((i for i, row in enumerate(head.rows[:10]) if re.fullmatch(r"#1\.[23]", row.cells[0])), None)
+    if start is None:
+        return None
+    if len(head.rows) < start + 3:
+        raise InputError(TRUNCATED.format("the GCT table has no rows"))
+    version, size, top = head.rows[start : start + 3]
+    counts = " ".join(size.cells).split()
+    if len(counts) not in (2, 4) or not all(re.fullmatch(r"[0-9]{1,9}", count) for count in counts):
+        return None
+    n_genes, n_samples, n_about_genes, n_labels = [*map(int, counts), 1, 0][:4]
+    first = 1 + n_about_genes
+    if top.filled_width != first + n_samples:
+        raise InputError(
+            f"Line {size.line} of the GCT file promises {n_samples:,} samples, but the header has "
+            f"{max(0, top.filled_width - first):,}. The file is truncated or was edited: correct that line."
+        )
+    labels = list(islice(head.table.rows(), start + 3, start + 3 + n_labels)) if n_labels else []
+    names = top.cells[: top.filled_width]
+    symbols = [j for j in range(1, first) if names[j] in words.SYMBOL]
+    if first == 2 and all(row.cells[0].startswith("ENS") for row in head.body if row.line > top.line):
+        symbols = [1]  # GTEx and CCLE put the symbol under Description
+    plan = Plan(
+        f"GCT {version.cells[0][1:]}",
+        Header(top.line, names, max(row.line for row in [top, *labels]) + 1),
+        "columns",
+        id_column=0,
+        symbol_column=next(iter(symbols), None),
+        value_columns={j: names[j] for j in range(first, len(names))},
+        labels=[(row.cells[0], ["" if cell == "-666" else cell for cell in row.cells]) for row in labels],
+    )
+    if n_about_genes:
+        plan.notes.append(f"Columns that describe genes are not samples: {listed(names[1:first])}.")
+    plan.check = partial(_check_length, n_genes, size.line, plan.notes)
+    return plan
+
+
+def _check_length(n_genes: int, line: int, notes: list[str], grid: Grid) -> None:
+    n_rows = np.count_nonzero(grid.widths > 1)
+    promise = f"line {line} promises {n_genes:,} rows and there are {n_rows:,}"
+    if n_rows < n_genes:
+        raise InputError(f"{TRUNCATED.format(promise)} If rows were removed on purpose, correct that line.")
+    if n_rows > n_genes:
+        notes.append(f"All rows were read, though {promise}.")

@@ -1,0 +1,48 @@
+"""Reading one file's table as a matrix."""
+
+from dataclasses import replace
+
+from fststmf_core.progress import Progress
+from fststmf_core.reading import vocabulary as words
+from fststmf_core.reading.finishing import Found
+from fststmf_core.reading.header import Head
+from fststmf_core.reading.layouts import plan_reading
+from fststmf_core.reading.layouts.plan import Plan
+from fststmf_core.reading.names import name_from_path
+from fststmf_core.reading.opening import open_table
+from fststmf_core.reading.options import Options
+from fststmf_core.reading.pivot import read_long
+from fststmf_core.reading.sources import File, naming
+from fststmf_core.reading.wide import WideReader
+
+
+def survey(file: File, options: Options) -> tuple[Head, Plan]:
+    """What the first rows tell, without reading the rest."""
+    head = Head(open_table(file, options.sheet), past_line=options.header_row or 0)
+    return head, plan_reading(head, options.header_row, options.measure)
+
+
+def has_one_sample(head: Head, plan: Plan) -> bool:
+    if plan.value_columns is not None:
+        return len(plan.value_columns) == 1 and plan.sample_column is None
+    return sum(plan.header.names[j] not in words.ABOUT_GENE for j in head.numeric_columns) == 1
+
+
+def read_file(file: File, options: Options, progress: Progress) -> Found:
+    with naming(file):
+        head, plan = survey(file, options)
+        if plan.sample_column is None:
+            found = WideReader(head, plan, options, progress).read()
+        else:
+            found = read_long(head, plan, options, progress)
+    table = head.table
+    found.notes = [*table.notes, *plan.header.notes, *plan.notes, *found.notes]
+    if options.measure is not None and not plan.measures:
+        found.notes.append(f"The measure {options.measure!r} was not used: the file has one value a sample.")
+    if found.samples == [""] and (name := name_from_path(file.path)):
+        found.samples = [name]
+        found.notes.append("A file that does not name its sample gave the sample its own name.")
+    found.layout = replace(
+        found.layout, measure=plan.measure, measures=plan.measures, sheet=table.sheet, sheets=table.sheets
+    )
+    return found

@@ -1,0 +1,217 @@
+"""Reading a table that has its samples along one side and its genes along the other."""
+
+import re
+from itertools import compress
+from typing import Literal
+
+import numpy as np
+
+from fststmf_core.dataset import Layout
+from fststmf_core.progress import Progress
+from fststmf_core.reading import vocabulary as words
+from fststmf_core.reading.body import read_body, take_values
+from fststmf_core.reading.cells import NUMBER
+from fststmf_core.reading.finishing import Found
+from fststmf_core.reading.header import Head
+from fststmf_core.reading.layouts.plan import Plan
+from fststmf_core.reading.names import counted, listed
+from fststmf_core.reading.options import NO_COLUMN, Options
+from fststmf_core.reading.orientation import guess_orientation
+from fststmf_core.reading.structure import check_widths, find_id_column, find_structure
+from fststmf_core.reading.table import Row
+
+_NAMED_COLUMNS = 30  # ids and descriptions stand within this many columns of either edge
+
+
+class WideReader:
+    """Narrows `rows` and `columns` down to the values, step by step, noting what each step sets aside."""
+
+    def __init__(self, head: Head, plan: Plan, options: Options, progress: Progress) -> None:
+        self.head, self.plan, self.header, self.options = head, plan, plan.header, options
+        self.notes: list[str] = []
+        self.id_column = (
+            plan.id_column if options.id_column is None else options.chosen_id_column(self.header)
+        )
+        known = None if plan.value_columns is None else list(plan.value_columns)
+        as_text = self._columns_to_keep_as_text()
+        numeric = known or [j for j in range(len(self.header.names)) if j != head.first_column] or [0]
+        self.grid, self.decimal = read_body(head, self.header, options.decimal, as_text, numeric, progress)
+        if plan.check:
+            plan.check(self.grid)
+        self.structure = find_structure(self.grid, self.header, known, self.notes)
+        self.rows = self.structure.rows
+        check_widths(self.grid, self.rows, self.header, head.table, self.notes)
+        if self.id_column is None and options.id_column is None:
+            guessed = not head.table.has_index
+            self.id_column = (
+                find_id_column(self.grid, self.header, self.structure, self.notes) if guessed else 0
+            )
+        self.columns = [j for j in known or self.structure.numeric if j != self.id_column]
+        self.text_columns = [] if known else [j for j in self.structure.text if j != self.id_column]
+        no_names = [""] * len(self.rows)
+        self.row_names = no_names if self.id_column is None else self.grid.column_text(self.id_column)
+
+    def read(self) -> Found:
+        samples_in = self._orientation()
+        self._drop_summaries()
+        if samples_in == "columns":
+            label_rows, descriptions = self._split_genes_in_rows()
+        else:
+            label_columns = self._split_samples_in_rows()
+        values = take_values(
+            self.grid, self.rows, self.columns, self.header, self.plan.zero_is_missing, self.notes
+        )
+        named = self.plan.value_columns or dict(enumerate(self.header.names))
+        column_names, row_names = [named[j] for j in self.columns], self._kept(self.row_names)
+        corner = "" if self.id_column is None else self.header.names[self.id_column]
+        if samples_in == "columns":
+            labels = [(name, [Row(0, cells).cell(j) for j in self.columns]) for name, cells in label_rows]
+            found = Found(
+                values.T, column_names, row_names, self._layout(), self.notes, "columns", corner, labels
+            )
+            self._add_symbols(found, descriptions)
+        else:
+            labels = [(self.header.label(j), self._kept(self.grid.column_text(j))) for j in label_columns]
+            found = Found(values, row_names, column_names, self._layout(), self.notes, "rows", corner, labels)
+        if labels:
+            self.notes.append(
+                f"Read as sample annotations, not as genes: {listed([name for name, _ in labels], 10)}."
+            )
+        if self.decimal.note:
+            self.notes.append(self.decimal.note)
+        return found
+
+    def _columns_to_keep_as_text(self) -> set[int]:
+        names, first = self.header.names, self.head.first_column
+        ids = {j for j in self._edge(list(range(len(names)))) if names[j] and names[j] in words.ANY_ID}
+        chosen = {self.id_column, self.plan.symbol_column, 0, first}
+        return ids | {j for j in chosen if j is not None and j < len(names)}
+
+    @staticmethod
+    def _edge(items: list[int]) -> list[int]:
+        return items[:_NAMED_COLUMNS] + items[_NAMED_COLUMNS:][-_NAMED_COLUMNS:]
+
+    def _kept(self, of_rows: list[str]) -> list[str]:
+        return list(compress(of_rows, self.rows.tolist()))
+
+    def _edge_rows(self) -> list[int]:
+        return self._edge(np.flatnonzero(self.rows).tolist())
+
+    def _orientation(self) -> Literal["rows", "columns"]:
+        if self.options.samples_in != "auto":
+            return "rows" if self.options.samples_in == "rows" else "columns"
+        if self.plan.samples_in:
+            return self.plan.samples_in
+        if len(self.columns) == 1:
+            return "columns"
+        names = self.header.names
+        side, note = guess_orientation(
+            "" if self.id_column is None else names[self.id_column],
+            self._kept(self.row_names),
+            [names[j] for j in self.columns],
+            [names[j] for j in self.text_columns],
+            [self.row_names[i] for i in self.structure.label_rows],
+        )
+        self.notes.append(note)
+        return side
+
+    def _drop_summaries(self) -> None:
+        names = self.header.names
+        rows = [
+            i
+            for i in self._edge_rows()
+            if words.is_counter_summary(self.row_names[i]) or self.row_names[i] in words.SUMMARY
+        ]
+        if rows and len(rows) < np.count_nonzero(self.rows):
+            self.rows[rows] = False
+            self.notes.append(f"Left out summary rows: {listed([self.row_names[i] for i in rows])}.")
+        columns = [
+            j
+            for j in self._edge(self.columns)
+            if names[j] in words.SUMMARY or words.is_counter_summary(names[j])
+        ]
+        if columns and len(columns) < len(self.columns):
+            self._drop_columns(columns)
+            self.notes.append(f"Left out summary columns: {listed([names[j] for j in columns])}.")
+        for j in self.plan.flag_columns:
+            flagged = self.rows & np.isin(self.grid.column_text(j), ["+", "TRUE", "True"])
+            if flagged.any():
+                self.rows &= ~flagged
+                self.notes.append(
+                    f"Left out {counted(np.count_nonzero(flagged), 'row')} flagged {names[j]!r}."
+                )
+
+    def _drop_columns(self, columns: list[int]) -> None:
+        dropped = set(columns)
+        self.columns = [j for j in self.columns if j not in dropped]
+
+    def _split_genes_in_rows(self) -> tuple[list[tuple[str, list[str]]], list[int]]:
+        """Set aside the rows that label samples and the columns that describe genes, and return both."""
+        descriptions, label_rows = list(self.text_columns), list(self.structure.label_rows)
+        if self.plan.value_columns is None:
+            numeric = [j for j in self._edge(self.columns) if self.header.names[j] in words.ABOUT_GENE]
+            numeric += self._detection_columns()
+            self._drop_columns(numeric)
+            descriptions = sorted({*descriptions, *numeric})
+            numeric = [i for i in self._edge_rows() if self.row_names[i] in words.ABOUT_SAMPLE]
+            self.rows[numeric] = False
+            label_rows = sorted(label_rows + numeric)
+        if descriptions:
+            names = listed([self.header.label(j) for j in descriptions], 10)
+            self.notes.append(f"Set aside as describing genes, not as samples: {names}.")
+        corner = self.id_column or 0
+        rows = [
+            *self.header.labels_above,
+            *(Row(self.grid.lines[i], self.grid.row_text(i)) for i in label_rows),
+        ]
+        labels = [(row.cell(corner) or f"line {row.line}", row.cells) for row in rows]
+        return self.plan.labels + labels, descriptions
+
+    def _detection_columns(self) -> list[int]:
+        """Illumina's arrays have a p-value beside each sample."""
+        return [j for j in self.columns if re.search(r"detection[ ._]?p", self.header.names[j], re.I)]
+
+    def _split_samples_in_rows(self) -> list[int]:
+        """Set aside the rows that describe genes and the columns that label samples, and return the latter."""
+        numeric = [j for j in self._edge(self.columns) if self.header.names[j] in words.ABOUT_SAMPLE]
+        self._drop_columns(numeric)
+        rows = [i for i in self._edge_rows() if self.row_names[i] in words.ABOUT_GENE]
+        self.rows[rows] = False
+        lines = [row.line for row in self.header.labels_above]
+        lines += self.grid.lines[sorted(rows + self.structure.label_rows)].tolist()
+        if lines:
+            self.notes.append(
+                f"Set aside as describing genes, not as samples: line {listed(list(map(str, lines)))}."
+            )
+        return sorted(self.text_columns + numeric)
+
+    def _add_symbols(self, found: Found, descriptions: list[int]) -> None:
+        names = self.header.names
+        column = self.plan.symbol_column
+        if column is None:
+            column = next(
+                (j for j in descriptions if names[j] in words.SYMBOL and j in self.text_columns), None
+            )
+        if column is not None and column != self.id_column:
+            found.symbols = self._kept(self.grid.column_text(column))
+        spare = next((j for j in descriptions if names[j] in words.GENE_ID), None)
+        if spare is not None and self.id_column is not None and (n_blank := found.features.count("")):
+            others = self._kept(self.grid.column_text(spare))
+            found.features = [name or other for name, other in zip(found.features, others, strict=True)]
+            self.notes.append(
+                f"{counted(n_blank, 'gene')} with a blank name got the name in {names[spare]!r}."
+            )
+
+    def _layout(self) -> Layout:
+        header, values = self.header, set(self.columns)
+        leading = range(self.head.first_column, min(self.head.first_column + 3, len(header.names)))
+        others = [j for j in self._edge(list(range(len(header.names)))) if j not in values]
+        named = [j for j in others if header.names[j] or (self.grid.kinds[:, j] >= NUMBER).any()]
+        ids = sorted({*leading, *named, *([] if self.id_column is None else [self.id_column])})
+        return Layout(
+            self.plan.format,
+            header.line,
+            NO_COLUMN if self.id_column is None else header.label(self.id_column),
+            decimal=self.decimal.mark,
+            id_columns=(*dict.fromkeys(header.label(j) for j in ids), NO_COLUMN),
+        )
