@@ -1,0 +1,106 @@
+"""A whole fit of the real engine on a small simulated matrix, kept so that it can be walked both ways."""
+
+from dataclasses import asdict, dataclass
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fststmf_core.preparation.holdout import hold_out
+from fststmf_core.tropical.algebra import max_plus
+from fststmf_core.tropical.variants import Variant
+
+if TYPE_CHECKING:
+    from fststmf_core.tropical.steps import Step
+
+RANK = 2
+# Its first trials show both verdicts.
+FIRST_SEED = 31
+MOST_TRIALS = 1000
+_SIDES = 4, 5
+_N_MISSING = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """The factors before a trial and what it proposes. At the start, ``step`` is None and they agree."""
+
+    matrix: np.ndarray
+    step: "Step | None"
+    U: np.ndarray
+    V: np.ndarray
+    proposed_U: np.ndarray
+    proposed_V: np.ndarray
+
+    @property
+    def product(self) -> np.ndarray:
+        return max_plus(self.U, self.V)
+
+    @property
+    def proposed_product(self) -> np.ndarray:
+        return max_plus(self.proposed_U, self.proposed_V)
+
+    @property
+    def td(self) -> np.ndarray:
+        """How far the fit is below each cell, before the trial."""
+        return self.matrix - self.product
+
+    @property
+    def td_row(self) -> np.ndarray:
+        return np.nansum(self.td, axis=1)
+
+    @property
+    def td_col(self) -> np.ndarray:
+        return np.nansum(self.td, axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Walkthrough:
+    """``frames[t]`` shows trial t, and ``errors[t]`` is the error after it; 0 is the start."""
+
+    variant: Variant
+    frames: list[Frame]
+    errors: list[float]
+    accepted: list[int]
+    converged: bool
+
+    @property
+    def last_trial(self) -> int:
+        return len(self.frames) - 1
+
+    def next_accepted(self, trial: int) -> int | None:
+        return min((later for later in self.accepted if later > trial), default=None)
+
+    def previous_accepted(self, trial: int) -> int:
+        """The start, if there is none."""
+        return max((earlier for earlier in self.accepted if earlier < trial), default=0)
+
+
+def small_problem(seed: int, tall: bool) -> tuple[np.ndarray, np.ndarray]:
+    """A nearly tropical matrix with gaps, and a start for U. Whole numbers can be checked by eye."""
+    rng = np.random.default_rng(seed)
+    m, n = _SIDES[::-1] if tall else _SIDES
+    matrix = max_plus(rng.integers(0, 6, (m, RANK)), rng.integers(0, 5, (RANK, n)))
+    matrix += rng.integers(0, 2, (m, n))
+    return hold_out(matrix.astype(float), _N_MISSING / matrix.size, rng)[0], rng.integers(0, 6, (m, RANK))
+
+
+@lru_cache(maxsize=16)
+def walkthrough(variant: Variant, seed: int, tall: bool = False) -> Walkthrough:
+    from fststmf_core.tropical.fast_stmf import FastSTMF
+    from fststmf_core.tropical.steps import replay
+
+    matrix, start = small_problem(seed, tall)
+    model = FastSTMF(RANK, init=start, time_limit=None, **asdict(variant))
+    steps = replay(model, matrix, MOST_TRIALS)
+    # A fit may have no trial at all, so its start is asked for separately.
+    model.set_params(max_trials=0).fit(matrix)
+    frames = [Frame(matrix, None, model.U_, model.V_, model.U_, model.V_)]
+    frames += [Frame(matrix, step, step.U, step.V, step.proposed_U, step.proposed_V) for step in steps]
+    return Walkthrough(
+        variant,
+        frames,
+        [model.error_, *(step.proposed_error if step.accepted else step.error for step in steps)],
+        [step.trial for step in steps if step.accepted],
+        converged=len(steps) < MOST_TRIALS,
+    )
