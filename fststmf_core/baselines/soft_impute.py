@@ -6,26 +6,30 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fststmf_core.baselines.cells import Cells, compile_misfit
+from fststmf_core.baselines.completion import Completion, falling, set_aside
 from fststmf_core.baselines.stepwise import Steps, StepwiseImputer
-from fststmf_core.baselines.validation_cells import carve
 from fststmf_core.validation import random_generator, require_number
 
 PATH_RATIO = 0.6
-MOST_PENALTIES = 24
-MOST_STEPS = 100
-# Matrix products need this many rows at a time to run at full speed.
-BLOCK_ROWS = 256
+MOST_STEPS = 200
+# A solve ends when a step moves the guesses by less than this share of the penalty, per factor.
+PATH_TOLERANCE = 0.03
+FINAL_TOLERANCE = 0.005
 
 
 class _LowRank(NamedTuple):
-    """``left @ right``, where the last two factors carry the means."""
-
+    means: np.ndarray
     left: np.ndarray
     right: np.ndarray
     penalty: float
 
     def predict(self, rows: slice) -> np.ndarray:
-        return self.left[rows] @ self.right
+        product = self.left[rows] @ self.right
+        product += self.means
+        return product
+
+    def error_on(self, cells: Cells) -> float:
+        return cells.misfit(self.predict, least=64).absolute
 
 
 class SoftImpute(StepwiseImputer):
@@ -71,90 +75,71 @@ class SoftImpute(StepwiseImputer):
             require_number("The penalty", self.penalty, 0)
 
     def _steps(self, cells: Cells) -> Steps:
-        generator = random_generator(self.random_state)
-        model = _Model(
-            cells.column_means, np.empty((cells.shape[0], 0)), np.empty((0, cells.shape[1])), np.inf
-        )
+        generator, (height, width) = random_generator(self.random_state), cells.shape
+        model = _LowRank(cells.column_means, np.empty((height, 0)), np.empty((0, width)), np.inf)
         error = model.error_on(cells)
         yield error, model
         if self.penalty is None:
-            rest, validation = carve(cells, generator)
-            solver = _Solver(rest)
-            penalty, lowest, scores = solver.largest_singular_value(), np.inf, []
-            for _ in range(MOST_PENALTIES):
-                penalty *= PATH_RATIO
-                for candidate in solver.converge(penalty, 0.03):
-                    score = np.sum((solver.at(validation.rows, validation.columns) - validation.values) ** 2)
-                    if score < lowest:
-                        lowest, model, error = score, candidate, candidate.error_on(cells)
-                    yield error, model
-                scores.append(score)
-                if len(scores) > 1 and scores[-1] > (1 - 1e-3) * scores[-2]:
-                    break
-            penalty = model.penalty * np.sqrt(cells.count / rest.count)
-            solver.use(cells)
+            rest, validation = set_aside(cells, generator)
+            solver, share = _Solver(rest), rest.count / cells.count
             del rest
+            lowest, losses = np.inf, list[float]()
+            for penalty in falling(PATH_RATIO * solver.spectrum()[0][-1], PATH_RATIO, losses):
+                for candidate in solver.solve(penalty, PATH_TOLERANCE):
+                    loss = validation.loss(solver.guesses_at(validation))
+                    if loss < lowest:
+                        lowest, model, error = loss, candidate, candidate.error_on(cells)
+                    yield error, model
+                losses.append(loss)
+            # The singular values of noise grow with the root of the number of given cells.
+            penalty = model.penalty / np.sqrt(share)
+            solver.reveal(cells)
         else:
             solver, penalty = _Solver(cells), self.penalty / cells.unit
-        for model in solver.converge(penalty, 0.003):
+        for model in solver.solve(penalty, FINAL_TOLERANCE):
             yield model.error_on(cells), model
 
-    def _keep(self, model: "_Model", unit: float) -> None:
+    def _keep(self, model: _LowRank, unit: float) -> None:
         self.penalty_, self.rank_ = float(model.penalty * unit), len(model.right)
-        self._model, self._unit = model, unit
+        self._model = model._replace(means=model.means * unit, right=model.right * unit)
 
     def _reconstruct(self) -> np.ndarray:
-        prediction = self._model.predict(slice(None))
-        prediction *= self._unit
-        return prediction
+        return self._model.predict(slice(None))
 
 
-class _Model(NamedTuple):
-    means: np.ndarray
-    left: np.ndarray
-    right: np.ndarray
-    penalty: float
+class _Solver(Completion):
+    def spectrum(self) -> tuple[np.ndarray, np.ndarray]:
+        """Rising singular values of the centred matrix, and their vectors along its short side."""
+        means = self.per_gene(self.gene_means())
+        gram = np.zeros((self.filled.shape[1],) * 2)
+        for rows in self.blocks():
+            centred = self.filled[rows] - means[rows]
+            gram += centred.T @ centred
+        squares, vectors = np.linalg.eigh(gram)
+        return np.sqrt(np.maximum(squares, 0)), vectors
 
-    def predict(self, rows: slice) -> np.ndarray:
-        product = self.left[rows] @ self.right
-        product += self.means
-        return product
-
-    def error_on(self, cells: Cells) -> float:
-        return cells.misfit(self.predict, least=64).absolute
-
-
-class _Solver:
-    def __init__(self, cells):
-        self.cells = cells
-        self.Z = np.tile(cells.column_means, (cells.shape[0], 1))
-
-    def use(self, cells):
-        self.cells = cells
-
-    def at(self, rows, columns):
-        return self.Z[rows, columns]
-
-    def largest_singular_value(self):
-        return self._step(self.Z, 0)[1]
-
-    def _step(self, Z, penalty):
-        F = np.where(np.isnan(self.cells.values), Z, self.cells.values)
-        means = F.mean(axis=0)
-        F -= means
-        tall = F.shape[0] >= F.shape[1]
-        squares, vectors = np.linalg.eigh(F.T @ F if tall else F @ F.T)
-        singular = np.sqrt(np.maximum(squares, 0))
-        kept = singular > penalty
-        vectors, shrink = vectors[:, kept], 1 - penalty / singular[kept]
-        pair = (F @ vectors, (vectors * shrink).T) if tall else (vectors * shrink, vectors.T @ F)
-        return _Model(means, *pair, penalty), singular[-1]
-
-    def converge(self, penalty: float, tol: float) -> Iterator[_Model]:
-        before = self.Z
+    def solve(self, penalty: float, tolerance: float) -> Iterator[_LowRank]:
+        """Proximal gradient steps with Nesterov's momentum, which only the guesses need."""
+        before = self.filled[self.missing]
         for step in range(MOST_STEPS):
-            model = self._step(self.Z + step / (step + 3) * (self.Z - before), penalty)[0]
-            before, self.Z = self.Z, model.predict(slice(None))
+            current = self.filled[self.missing]
+            self.filled[self.missing] = current + step / (step + 3) * (current - before)
+            before = current
+            model = self._threshold(penalty)
             yield model
-            if step and np.linalg.norm(self.Z - before) <= tol * penalty * np.sqrt(len(model.right) + 1):
+            moved = np.linalg.norm(self.filled[self.missing] - before)
+            if moved <= tolerance * penalty * np.sqrt(len(model.right)) * min(step, 1):
                 return
+
+    def _threshold(self, penalty: float) -> _LowRank:
+        singular, vectors = self.spectrum()
+        kept = singular > penalty
+        vectors = vectors[:, kept]
+        short = (vectors * (1 - penalty / singular[kept])).T
+        long, means = np.empty((len(self.filled), len(short))), self.gene_means()
+        for rows in self.blocks():
+            centre = self.per_gene(means)[rows]
+            long[rows] = (self.filled[rows] - centre) @ vectors
+            np.copyto(self.filled[rows], long[rows] @ short + centre, where=self.missing[rows])
+        left, right = (long, short) if len(long) == self.shape[0] else (short.T, long.T)
+        return _LowRank(means, left, right, penalty)

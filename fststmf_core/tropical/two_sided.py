@@ -1,6 +1,5 @@
 """The max-plus model fitted by least squares."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,14 +9,7 @@ from fststmf_core.baselines.stepwise import Steps, StepwiseImputer
 from fststmf_core.errors import InputError
 from fststmf_core.estimator import Factorization
 from fststmf_core.tropical.algebra import max_plus
-from fststmf_core.tropical.least_squares.annealing import (
-    Fit,
-    additive_fit,
-    anneal,
-    measured,
-    place_rows,
-    polish,
-)
+from fststmf_core.tropical.least_squares.annealing import Annealer, Fit, measured, place_rows
 from fststmf_core.tropical.least_squares.pulls import compile_pulls
 from fststmf_core.validation import as_matrix, random_generator, require_integer
 
@@ -97,32 +89,34 @@ class TropicalMF(StepwiseImputer, Factorization):
 
     def _steps(self, cells: Cells) -> Steps:
         generator, given = random_generator(self.random_state), self._given_start(cells.shape)
-        additive = additive_fit(cells, self.n_components)
-        start = additive if given is None else measured(cells, given[0] / cells.unit, given[1] / cells.unit)
-        error = start.absolute
-        members = [start]
-        yield error, members
-        first = anneal(cells, start, generator) if given is None else polish(cells, start, additive.squared)
-        for best in _best_so_far(start, first):
-            error, members = best.absolute, [best]
-            yield error, members
+        annealer = Annealer(cells, self.n_components)
+        if given is None:
+            best, first = annealer.additive, annealer.from_noise(generator)
+        else:
+            best = measured(cells, given[0] / cells.unit, given[1] / cells.unit)
+            first = annealer.from_fit(best)
+        yield best.absolute, (annealer, [best])
+        for best in first:
+            yield best.absolute, (annealer, [best])
         if self.n_ensemble == 1:
             return
-        total = max_plus(members[0].U, members[0].V)
+
+        error, members, mean = best.absolute, [best], max_plus(best.U, best.V)
         while len(members) < self.n_ensemble:
-            best = start
-            for best in _best_so_far(start, anneal(cells, additive, generator)):  # noqa: B007
-                yield error, members
+            for best in annealer.from_noise(generator):  # noqa: B007
+                yield error, (annealer, members)
             members = [*members, best]
             for rows in cells.blocks():
-                total[rows] += max_plus(best.U[rows], best.V)
-            error = cells.misfit(lambda rows: total[rows] / len(members)).absolute  # noqa: B023
-            yield error, members
+                mean[rows] += (max_plus(best.U[rows], best.V) - mean[rows]) / len(members)
+            error = cells.misfit(mean.__getitem__).absolute
+            yield error, (annealer, members)
 
-    def _keep(self, model: list[Fit], unit: float) -> None:
-        self.members_ = [(fit.U * unit, np.ascontiguousarray(fit.V * unit)) for fit in model]
-        self.U_, self.V_ = self.members_[np.argmin([fit.squared for fit in model])]
-        self._unit = unit
+    def _keep(self, model: tuple[Annealer, list[Fit]], unit: float) -> None:
+        annealer, members = model
+        best = int(np.argmin([fit.squared for fit in members]))
+        self.members_ = [(fit.U * unit, np.ascontiguousarray(fit.V * unit)) for fit in members]
+        self.U_, self.V_ = self.members_[best]
+        self._unit, self._spread, self._shrinkage = unit, annealer.spread, annealer.shrinkage(members[best])
 
     def _reconstruct(self) -> np.ndarray:
         total = max_plus(*self.members_[0])
@@ -132,15 +126,12 @@ class TropicalMF(StepwiseImputer, Factorization):
         return total
 
     def _transform(self, matrix: np.ndarray) -> np.ndarray:
-        unit = self._unit
-        return place_rows(Cells(matrix / unit), self.V_ / unit, self.U_ / unit) * unit
+        cells, V, typical = (
+            Cells(matrix / self._unit),
+            self.V_ / self._unit,
+            self.U_.mean(axis=0) / self._unit,
+        )
+        return place_rows(cells, V, typical, self._spread, self._shrinkage) * self._unit
 
     def _product(self, U: np.ndarray) -> np.ndarray:
         return max_plus(U, self.V_)
-
-
-def _best_so_far(best: Fit, fits: Iterator[Fit]) -> Iterator[Fit]:
-    for fit in fits:
-        if fit.squared < best.squared:
-            best = fit
-        yield best
