@@ -1,0 +1,1 @@
+"""Many fits compared: strategies over data sets, and ranks."""

@@ -1,0 +1,143 @@
+"""What a strategy study consists of."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from fststmf_core.errors import InputError
+from fststmf_core.evaluation.distance_correlation import MOST_ROWS
+from fststmf_core.runs.methods import BASELINE, method
+from fststmf_core.runs.settings import Settings
+from fststmf_core.studies.sources import Measured, Source
+from fststmf_core.validation import require_integer, require_rank
+
+MOST_RESTARTS = 100
+
+
+class Entrant(NamedTuple):
+    """A method; if ``turned``, fitted to the transpose of the matrix that it would otherwise work on."""
+
+    key: str
+    turned: bool = False
+
+    def transposes(self, shape: tuple[int, int]) -> bool:
+        variant = method(self.key).variant
+        return self.turned != (variant is not None and variant.wide and shape[0] > shape[1])
+
+    def shape_name(self, shape: tuple[int, int]) -> str:
+        if shape[0] == shape[1]:
+            return "square"
+        return "tall" if (shape[0] > shape[1]) != self.transposes(shape) else "wide"
+
+
+@dataclass(frozen=True)
+class Design:
+    """Everything that decides a study's results, given its data sets.
+
+    Attributes
+    ----------
+    methods : tuple of str
+        Keys of the catalogue. STMF, the baseline, is always put first.
+    restarts : int
+        Fits of each method to each data set, from different starts and on the same hidden cells.
+    time_limit : float
+        CPU seconds a fit.
+    max_trials : int or None
+        Replaces the time limit. Progress is then counted in trials, so the whole study repeats exactly.
+    both_shapes : bool
+        Also fit each method of the paper's family the other way round, to compare tall with wide.
+    """
+
+    methods: tuple[str, ...] = ("fast_stmf", "by_element", "by_matrix", "two_sided", "nmf")
+    restarts: int = 3
+    time_limit: float = 1.0
+    max_trials: int | None = None
+    both_shapes: bool = False
+    rank: int = 3
+    hidden_fraction: float = 0.2
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "methods", tuple(dict.fromkeys((BASELINE, *self.methods))))
+        check_fit_settings(self.methods, self.restarts, self.time_limit, self.hidden_fraction, self.seed)
+        require_integer("The rank", self.rank, 1)
+        if self.max_trials is not None:
+            require_integer("The number of trials", self.max_trials, 1, 10**15)
+        if len(self.methods) < 2:
+            raise InputError("Choose at least one method to compare with STMF.")
+
+    @property
+    def budget(self) -> float:
+        return self.time_limit if self.max_trials is None else self.max_trials
+
+    @property
+    def unit(self) -> str:
+        return "seconds" if self.max_trials is None else "trials"
+
+    def entrants(self, shape: tuple[int, int]) -> list[Entrant]:
+        entrants = [Entrant(key) for key in self.methods]
+        if self.both_shapes and shape[0] != shape[1]:
+            entrants += [Entrant(key, turned=True) for key in self.methods if method(key).variant]
+        return entrants
+
+    def places(self, sources: Sequence[Source]) -> Iterator[tuple[int, Entrant, int]]:
+        """Data set, entrant and restart of each run, in the order that makes an early stop cost least."""
+        for restart in range(self.restarts):
+            for number, source in enumerate(sources):
+                for entrant in self.entrants(source.shape):
+                    yield number, entrant, restart
+
+    def n_runs(self, shapes: Sequence[tuple[int, int]]) -> int:
+        return self.restarts * sum(len(self.entrants(shape)) for shape in shapes)
+
+    def expected_seconds(self, shapes: Sequence[tuple[int, int]], workers: int) -> float:
+        """A rough forecast under the time limit, for data sets of these shapes."""
+        total = 0.0
+        for shape in shapes:
+            scoring = 2e-8 * min(shape[0], MOST_ROWS) ** 2
+            for entrant in self.entrants(shape):
+                total += expected_fit_seconds(entrant.key, shape, self.rank, self.time_limit) + scoring
+        return total * self.restarts / min(workers, max(self.n_runs(shapes), 1))
+
+    def check(self, sources: Sequence[Source]) -> None:
+        if not sources:
+            raise InputError("A study needs at least one data set.")
+        seen: dict[object, str] = {}
+        for source in sources:
+            try:
+                require_rank(self.rank, source.shape)
+            except InputError as error:
+                raise InputError(f"{source.name}: {error}") from error
+            content = source.checksum if isinstance(source, Measured) else source
+            if content in seen:
+                raise InputError(
+                    f"{seen[content]} and {source.name} hold the same values, so they are not independent "
+                    "data sets. Give each once, and ask for more restarts."
+                )
+            seen[content] = source.name
+        if self.both_shapes and all(source.shape[0] == source.shape[1] for source in sources):
+            raise InputError(
+                "A square matrix is neither tall nor wide. Choose another size, or do not compare shapes."
+            )
+
+
+def check_fit_settings(
+    methods: tuple[str, ...], restarts: int, time_limit: float, hidden_fraction: float, seed: int
+) -> None:
+    Settings(methods=methods, time_limit=time_limit, hidden_fraction=hidden_fraction, seed=seed)
+    require_integer("The number of restarts", restarts, 1, MOST_RESTARTS)
+
+
+def expected_fit_seconds(key: str, shape: tuple[int, int], rank: int, time_limit: float) -> float:
+    """The paper's family uses all of its time; the least-squares methods converge."""
+    cells = shape[0] * shape[1]
+    fitting = time_limit if method(key).variant else min(time_limit, 0.01 + 3e-7 * cells * rank)
+    return fitting + 0.005 + 1e-7 * cells
+
+
+def spoken_duration(seconds: float) -> str:
+    for unit, length, most in (("second", 1, 90), ("minute", 60, 90), ("hour", 3600, 48)):
+        if (count := max(math.ceil(seconds / length), 1)) <= most:
+            return f"{count} {unit}{'s' * (count > 1)}"
+    return f"{seconds / 86_400:,.0f} days"

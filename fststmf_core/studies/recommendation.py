@@ -1,0 +1,63 @@
+"""Which method a study speaks for, in words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fststmf_core.runs.methods import Method
+from fststmf_core.studies.evidence import Evidence
+
+# A smaller gain in held-out error is not worth a remark.
+NOTABLE_GAIN = 0.05
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """``aside`` names a method that predicts hidden cells better, if there is one."""
+
+    method: Method
+    sentence: str
+    aside: str
+
+
+def recommend(evidence: Evidence) -> Recommendation:
+    """The best of the paper's family by the mean of both criteria; the final error breaks a tie.
+
+    NMF and the two-sided fit solve another problem than the envelope, so they only contend where
+    STMF has no other rival.
+    """
+    methods = evidence.methods
+    both, final = (evidence.ranks[name].mean(axis=0) for name in ("both", "final"))
+    family = [place for place, entry in enumerate(methods) if entry.variant]
+    contenders = family if len(family) > 1 else list(range(len(methods)))
+    best, second, *_ = sorted(contenders, key=lambda place: (round(both[place], 9), final[place]))
+    winner, rival = methods[best], methods[second].label
+
+    among = "of the paper's strategies" if len(contenders) < len(methods) else "of these methods"
+    where = "on this data set" if evidence.over_restarts else f"over {_count(len(evidence.data_sets))}"
+    if np.isclose(both[best], both[second]) and np.isclose(final[best], final[second]):
+        certainty = f"level with {rival}"
+    elif test := evidence.tests.get("both"):
+        lead = "significantly ahead of" if test.differ(best, second) else "though not significantly ahead of"
+        certainty = f"{lead} {rival}"
+    else:
+        certainty = f"before {rival} (too few data sets to test the lead)"
+    sentence = (
+        f"Use {winner.label}: {among} it ranks first for speed and final error together {where}, {certainty}."
+    )
+    return Recommendation(winner, sentence, _aside(evidence, winner))
+
+
+def _count(n_data_sets: int) -> str:
+    return f"{n_data_sets} data set{'s' * (n_data_sets > 1)}"
+
+
+def _aside(evidence: Evidence, winner: Method) -> str:
+    errors = {entry: evidence.median_score(entry.key, "rmse_p") for entry in evidence.methods}
+    best = min(errors, key=errors.__getitem__)
+    if not errors[best] < (1 - NOTABLE_GAIN) * errors[winner] - 1e-9:
+        return ""
+    return (
+        f"For filling in missing cells, {best.label} does better: its median error on hidden cells "
+        f"(RMSE-P) is {errors[best]:.3g} against {errors[winner]:.3g}."
+    )

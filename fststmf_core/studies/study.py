@@ -1,0 +1,108 @@
+"""A strategy study as a value, and the loop that completes one."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from fststmf_core.errors import Stopped
+from fststmf_core.progress import Progress, silent
+from fststmf_core.studies.design import Design, spoken_duration
+from fststmf_core.studies.executors import Pool, completed, default_workers, local_threads
+from fststmf_core.studies.sources import Source
+from fststmf_core.studies.standings import DataSetRuns
+from fststmf_core.studies.tasks import Run, Task, run_task
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A design, its data sets, and the runs that have ended so far."""
+
+    design: Design
+    data_sets: tuple[DataSetRuns, ...]
+
+    @classmethod
+    def planned(cls, design: Design, sources: Sequence[Source]) -> "Study":
+        design.check(sources)
+        return cls(design, tuple(DataSetRuns(design, source) for source in sources))
+
+    @property
+    def sources(self) -> list[Source]:
+        return [data_set.source for data_set in self.data_sets]
+
+    @property
+    def shapes(self) -> list[tuple[int, int]]:
+        return [source.shape for source in self.sources]
+
+    @property
+    def groups(self) -> list[str]:
+        """The kinds of data set, such as each λ."""
+        return list(dict.fromkeys(source.group for source in self.sources))
+
+    @property
+    def n_planned(self) -> int:
+        return self.design.n_runs(self.shapes)
+
+    @property
+    def n_ended(self) -> int:
+        return sum(len(data_set.outcomes) for data_set in self.data_sets)
+
+    @property
+    def n_finished(self) -> int:
+        return self.n_ended - len(self.failures())
+
+    def failures(self) -> list[tuple[Task, str]]:
+        return [
+            (Task(self.design, number, *place), outcome)
+            for number, data_set in enumerate(self.data_sets)
+            for place, outcome in data_set.outcomes.items()
+            if isinstance(outcome, str)
+        ]
+
+    def tasks(self) -> Iterator[Task]:
+        return (Task(self.design, *place) for place in self.design.places(self.sources))
+
+    def outcome(self, task: Task) -> Run | str | None:
+        return self.data_sets[task.data_set].outcomes.get((task.entrant, task.restart))
+
+    def with_outcome(self, task: Task, outcome: Run | str) -> "Study":
+        data_sets = list(self.data_sets)
+        old = data_sets[task.data_set]
+        new = old.outcomes | {(task.entrant, task.restart): outcome}
+        data_sets[task.data_set] = replace(old, outcomes=new)
+        return replace(self, data_sets=tuple(data_sets))
+
+
+def run_study(
+    study: Study,
+    pool: Pool | None = None,
+    progress: Progress = silent,
+    on_run: Callable[[Study, Task], None] | None = None,
+) -> Study:
+    """Do the runs that are missing or have failed, on local threads unless a pool is given.
+
+    ``on_run`` is told of each as it ends. If ``progress`` raises `Stopped`, the study so far is returned.
+    """
+    if pool is None:
+        with local_threads(default_workers(study.shapes), progress) as threads:
+            return run_study(study, threads, progress, on_run)
+    sources, total = study.sources, study.n_planned
+    tasks = [task for task in study.tasks() if not isinstance(study.outcome(task), Run)]
+    began, done, seconds_a_run = time.monotonic(), 0, 0.0
+
+    def tick() -> None:
+        left = len(tasks) - done
+        doing = f"{total - left:,} of {total:,} runs done"
+        if not (workers := pool.workers()):
+            doing += "; waiting for a worker"
+        elif left and done >= max(2 * workers, len(study.design.methods)):
+            doing += f", about {spoken_duration(seconds_a_run * left)} left"
+        progress(1 - left / total, doing)
+
+    with suppress(Stopped):
+        for task, outcome in completed(pool, run_task, ((one, sources[one.data_set]) for one in tasks), tick):
+            study, done = study.with_outcome(task, outcome), done + 1
+            seconds_a_run = (time.monotonic() - began) / done
+            if on_run is not None:
+                on_run(study, task)
+    return study

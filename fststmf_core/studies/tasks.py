@@ -1,0 +1,77 @@
+"""One run of a study: all that it needs is in its task and data set, so it can run anywhere."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fststmf_core.blas import single_blas_thread
+from fststmf_core.errors import Stopped
+from fststmf_core.evaluation.distance_correlation import distance_correlation
+from fststmf_core.evaluation.metrics import rmse
+from fststmf_core.preparation.holdout import hold_out
+from fststmf_core.runs.methods import method
+from fststmf_core.studies.design import Design, Entrant
+from fststmf_core.studies.executors import Stopping
+from fststmf_core.studies.sources import Simulated, Source
+from fststmf_core.tracing import StopReason
+
+MOST_POINTS = 400
+
+
+@dataclass(frozen=True)
+class Task:
+    design: Design
+    data_set: int
+    entrant: Entrant
+    restart: int
+
+    @property
+    def seed(self) -> int:
+        return self.design.seed + self.restart
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """``trace`` has rows of seconds, step and b-norm; the last is the end of the fit."""
+
+    trace: np.ndarray
+    stop_reason: StopReason
+    dc: float
+    rmse_p: float
+    rmse_a: float
+
+    @property
+    def error(self) -> float:
+        return float(self.trace[-1, 2])
+
+
+def run_task(task: Task, source: Source, stopping: Stopping) -> Run:
+    design, chosen = task.design, method(task.entrant.key)
+    model = chosen.build(design.rank, task.seed, design.time_limit, design.max_trials)
+    with single_blas_thread():
+        truth = source.matrix()
+        hiding_seed = source.seed if isinstance(source, Simulated) else design.seed
+        train, hidden = hold_out(truth, design.hidden_fraction, hiding_seed)
+        flip = task.entrant.turned and task.entrant.transposes(source.shape)
+        if task.entrant.turned:
+            model.set_params(wide=False)
+        if not stopping():
+            model.fit(train.T if flip else train, callback=lambda _: stopping())
+        if stopping():  # A run that was cut short must not stand beside whole ones.
+            raise Stopped
+        prediction = model.reconstruct().T if flip else model.reconstruct()
+        return Run(
+            _thinned(model.trace_[["seconds", "step", "error"]].to_numpy(dtype=np.float64)),
+            model.stop_reason_,
+            dc=distance_correlation(truth, prediction),
+            rmse_p=rmse(truth, prediction, hidden),
+            rmse_a=rmse(train, prediction),
+        )
+
+
+def _thinned(trace: np.ndarray) -> np.ndarray:
+    """By position and not by time, so that a trial budget keeps the same points on any machine."""
+    if len(trace) <= MOST_POINTS:
+        return trace
+    ends = 1, len(trace), MOST_POINTS // 2
+    return trace[np.unique(np.rint(np.r_[np.linspace(*ends), np.geomspace(*ends)]).astype(int)) - 1]
