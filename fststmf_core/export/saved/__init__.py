@@ -1,4 +1,4 @@
-"""The `.fststmf` file: a whole analysis, as JSON and arrays in a ZIP archive. docs/exporting.md specifies it."""
+"""The `.fststmf` file: a whole analysis as JSON and arrays in a ZIP archive. See docs/exporting.md."""
 
 from fststmf_core.export.saved.archive import is_saved_analysis
 from fststmf_core.export.saved.reading import open_analysis

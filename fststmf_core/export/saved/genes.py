@@ -1,4 +1,4 @@
-"""The prepared genes nearly always follow from the data and the scaling, and then need no room in the file."""
+"""The prepared genes nearly always follow from the data and the scaling, and then are not stored."""
 
 import numpy as np
 import pandas as pd

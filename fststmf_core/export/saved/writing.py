@@ -1,4 +1,4 @@
-"""An analysis to the fields of the saved file. They are spelled out: the classes may change, the file may not."""
+"""An analysis as the fields of the saved file, spelled out: the classes may change, the file may not."""
 
 from pathlib import Path
 from typing import Any
@@ -100,12 +100,12 @@ def _settings(settings: Settings) -> Fields:
             "scale": preparation.scale,
             "meta_genes": preparation.meta_genes,
         },
-        "hidden_fraction": settings.hidden_fraction,
+        "hidden_fraction": float(settings.hidden_fraction),
         "methods": settings.methods,
         "references": settings.references,
         "rank": settings.rank,
         "seed": settings.seed,
-        "time_limit": settings.time_limit,
+        "time_limit": float(settings.time_limit),
         "budgets": [{"method": key, "steps": steps} for key, steps in settings.budgets],
     }
 
@@ -174,7 +174,7 @@ def _result(result: Result) -> Fields:
         "stop_reason": result.stop_reason,
         "U": result.U,
         "V": result.V,
-        "shift": result.shift,
+        "shift": float(result.shift),
         "prediction": result.dense,
         "trace": {
             "seconds": trace["seconds"].to_numpy(),

@@ -1,0 +1,84 @@
+"""`fststmf fit`: the whole analysis without a browser."""
+
+import argparse
+from pathlib import Path
+
+from fststmf_app.cli.preparation_options import add_preparation_arguments
+from fststmf_app.cli.reading_options import add_reading_arguments
+from fststmf_core.examples import EXAMPLES
+from fststmf_core.runs.methods import NAMED_METHODS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="*", type=Path, metavar="FILE", help="a matrix, per-sample files, or a saved analysis"
+    )
+    parser.add_argument("--example", choices=list(EXAMPLES), help="use an example in place of FILE")
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
+    parser.add_argument("--overwrite", action="store_true", help="replace earlier results in that folder")
+    parser.add_argument(
+        "--annotations",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a table with one row a sample; may be given several times",
+    )
+
+    fit = parser.add_argument_group("fitting", f"Methods: {', '.join(NAMED_METHODS)}.")
+    fit.add_argument("--rank", type=int, metavar="R", help="the number of factors (default: 3)")
+    fit.add_argument("--time-limit", type=float, metavar="S", help="CPU seconds for each method (default: 5)")
+    fit.add_argument("--seed", type=int, metavar="N", help="decides hidden cells and starts (default: 0)")
+    fit.add_argument(
+        "--hide", type=float, dest="hidden_fraction", metavar="SHARE", help="cells to score on (default: 0.2)"
+    )
+    fit.add_argument(
+        "--methods",
+        type=_keys,
+        metavar="A,B",
+        help="fitted under the time limit, with stmf and nmf (default: fast_stmf,two_sided)",
+    )
+    fit.add_argument(
+        "--references", type=_keys, metavar="A,B", help="fitted to their end, for the scoreboard; or 'none'"
+    )
+    fit.add_argument(
+        "--budgets",
+        type=_budgets,
+        metavar="A=N,B=N",
+        help="trials or iterations in place of the time limit, to repeat a fit exactly",
+    )
+
+    fill = parser.add_argument_group("filling the missing cells")
+    fill.add_argument("--fill-with", metavar="METHOD", help="default: the best on the scoreboard")
+    fill.add_argument(
+        "--fill-on", choices=["genes", "meta-genes"], help="default: the genes, unless they are very many"
+    )
+    fill.add_argument(
+        "--fill-trials", type=_two_counts, metavar="N,N", help="budgets of the checking and of the final fit"
+    )
+    add_preparation_arguments(parser)
+    add_reading_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from fststmf_app.cli.fit_run import fit_and_write
+
+    return fit_and_write(arguments)
+
+
+def _keys(text: str) -> tuple[str, ...]:
+    return () if text == "none" else tuple(dict.fromkeys(text.replace(",", " ").split()))
+
+
+def _budgets(text: str) -> tuple[tuple[str, int], ...]:
+    try:
+        return tuple({key: int(steps) for key, steps in (pair.split("=") for pair in _keys(text))}.items())
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not like fast_stmf=5000,stmf=8000") from None
+
+
+def _two_counts(text: str) -> tuple[int, int]:
+    first, _, second = text.partition(",")
+    if not (first.isdecimal() and second.isdecimal()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not two whole numbers, like 5000,8000")
+    return int(first), int(second)
