@@ -1,35 +1,27 @@
 """One user's data, settings, results and background work. It outlives page changes and refreshes."""
 
-import os
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, TypeVar
+from typing import Any, TypeVar
 
 import pandas as pd
 
+from fststmf_app.lanes import QUEUES, Lane
 from fststmf_app.loading import Loaded, Source, load_source
 from fststmf_core.dataset import Dataset
 from fststmf_core.errors import InputError
 from fststmf_core.preparation.pipeline import Prepared, prepare
 from fststmf_core.reading import annotate
 from fststmf_core.runs.analysis import Analysis
-from fststmf_core.runs.jobs import Job, JobQueue
+from fststmf_core.runs.jobs import Job
 from fststmf_core.runs.runner import finish_analysis, run_analysis
 from fststmf_core.runs.settings import Settings
 
 Value = TypeVar("Value")
-Lane = Literal["data", "fits", "studies"]
 
-# Separate lanes, so that nobody's upload waits behind somebody else's hour-long study.
-_CORES = max(os.cpu_count() or 1, 2)
-_QUEUES: dict[Lane, JobQueue] = {
-    "data": JobQueue(_CORES),
-    "fits": JobQueue(max(_CORES // 2, 2)),
-    "studies": JobQueue(2),
-}
 _ANY_INPUTS = object()
 
 
@@ -216,7 +208,7 @@ class Workspace:
             if earlier := self.job(name):
                 earlier.stop()
             self._jobs_holding(name).pop(name, None)
-            job = _QUEUES[lane].submit(work)
+            job = QUEUES[lane].submit(work)
             (self._current.jobs if needs_data else self._dataless_jobs)[name] = job, inputs
             return job
 

@@ -98,6 +98,11 @@ def press(page, name):
     settled(page)
 
 
+def section(page, title):
+    page.get_by_test_id("stMain").get_by_role("radio", name=title).click()
+    settled(page)
+
+
 def type_into(page, label, value):
     field = page.get_by_label(label, exact=True)
     field.fill(str(value))

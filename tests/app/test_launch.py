@@ -1,0 +1,42 @@
+import socket
+import subprocess
+import sys
+
+import pytest
+
+from fststmf_app import launcher
+from fststmf_app.cli import main
+
+
+@pytest.fixture
+def busy_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        yield listener.getsockname()[1]
+
+
+def test_a_busy_port_that_was_asked_for_gets_one_clear_line(busy_port, capsys):
+    assert main(["--port", str(busy_port), "--no-browser"]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert f"Port {busy_port} is in use" in line
+
+
+def test_a_busy_default_port_gives_way_to_a_later_one(busy_port, monkeypatch):
+    monkeypatch.setattr(launcher, "FIRST_PORT", busy_port)
+    assert launcher.free_port("127.0.0.1", None) > busy_port
+
+
+def test_a_file_that_cannot_be_opened_is_refused_before_the_server_starts(tmp_path, capsys):
+    assert main(["--open", str(tmp_path / "absent.tsv"), "--no-browser"]) == 2
+    assert "absent.tsv" in capsys.readouterr().err
+
+
+def test_an_unknown_flag_gets_one_line(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["--colour"])
+    assert len(capsys.readouterr().err.splitlines()) == 1
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, fststmf_app.cli as cli; cli.build_parser().format_help(); print(*sys.modules)"
+    modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    assert not {"numpy", "pandas", "streamlit", "numba", "sklearn"} & set(modules.split())

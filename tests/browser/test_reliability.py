@@ -1,0 +1,164 @@
+"""Interruptions, crowds, deep links and awkward names."""
+
+import re
+import signal
+import sys
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from fststmf_app.page import PAGES
+from tests.browser.driver import (
+    new_page,
+    press,
+    running_server,
+    section,
+    settled,
+    start_run,
+    type_into,
+    upload,
+    visit,
+    wait_for_run,
+)
+from tests.datasets import small_dataset, with_gaps
+
+CLASS_SIZE = 10
+AWKWARD = [
+    "<img src=x onerror=window.ran=1>",
+    "![x](/fetched.png)",
+    "[link](/fetched)",
+    "<a href='/fetched'>a</a>",
+    "**bold** :red[x] :smile:",
+    "=1+1",
+    "$x^2$ %{y}",
+    "www.example.org",
+    "基因 عينة",
+]
+
+
+def matrix_file(path, shape):
+    small_dataset(shape=shape).values.T.to_csv(path)
+    return path
+
+
+def start_long_run(page, url, folder):
+    page.goto(f"{url}/data")
+    upload(page, matrix_file(folder / "long.csv", (200, 600)))
+    visit(page, "Fit")
+    type_into(page, "Time limit (seconds)", 600)
+    page.get_by_test_id("stMain").get_by_role("button", name="Start").dblclick()
+    expect(page.get_by_text("the curves are provisional")).to_be_visible()
+
+
+def test_a_run_streams_without_remounting_and_survives_refresh_and_page_changes(page, server, tmp_path):
+    start_long_run(page, server.url, tmp_path)
+    canvas = page.locator(".st-key-race canvas").first.element_handle()
+    for _ in range(4):
+        picture = canvas.evaluate("canvas => canvas.toDataURL()")
+        page.wait_for_function("([canvas, old]) => canvas.toDataURL() != old", arg=[canvas, picture])
+    assert canvas.evaluate("canvas => canvas.isConnected")
+
+    visit(page, "Data")
+    page.reload()
+    visit(page, "Fit")
+    expect(page.get_by_text("the curves are provisional")).to_be_visible()
+    expect(page.get_by_label("Time limit (seconds)", exact=True)).to_have_value("600")
+    type_into(page, "Rank", 2)
+    expect(page.get_by_text("other settings than the current ones (rank)")).to_be_visible()
+    press(page, "Stop")
+    expect(page.get_by_text("each method kept its best result")).to_be_visible()
+    visit(page, "Imputation")
+    press(page, "Fit the remaining methods")
+    expect(page.get_by_text("Not on the scoreboard yet")).to_have_count(0)
+
+
+def test_new_data_during_a_run_shows_no_old_result(page, server, tmp_path):
+    start_long_run(page, server.url, tmp_path)
+    visit(page, "Data")
+    upload(page, matrix_file(tmp_path / "other.csv", (10, 20)))
+    visit(page, "Factors")
+    expect(page.get_by_text("Nothing has been fitted to this data yet")).to_be_visible()
+    expect(page.get_by_role("progressbar")).to_have_count(0)
+
+
+def test_a_class_fits_at_once_and_nobody_sees_anothers_data(browser, tmp_path):
+    with running_server(env={"NUMBA_THREADING_LAYER": "workqueue", "FSTSTMF_RUNS_AT_ONCE": "2"}) as server:
+        pages = [new_page(browser) for _ in range(CLASS_SIZE)]
+        for number, page in enumerate(pages):
+            page.goto(f"{server.url}/data")
+            upload(page, matrix_file(tmp_path / f"pupil{number}.csv", (100 + number, 200)))
+            visit(page, "Fit")
+            # The first two hold both slots, so that the rest are sure to queue.
+            type_into(page, "Time limit (seconds)", 600 if number < 2 else 0.2)
+        for page in pages:
+            page.get_by_test_id("stMain").get_by_role("button", name="Start").click()
+            expect(page.get_by_test_id("stMain").get_by_role("progressbar")).to_be_visible()
+        expect(pages[-1].get_by_text(f"Queued: number {CLASS_SIZE - 2} in line")).to_be_visible()
+        for page in pages[:2]:
+            press(page, "Stop")
+        for page in pages[2:]:
+            wait_for_run(page)
+        for number, page in enumerate(pages):
+            visit(page, "Imputation")
+            expect(page.get_by_text(f"the same {(100 + number) * 40:,} hidden cells")).to_be_visible()
+            assert re.findall(r"pupil\d+", page.inner_text("body")) == [f"pupil{number}"]
+            page.context.close()
+        assert "Traceback" not in server.log.read_text()
+
+
+def test_every_page_opens_by_deep_link_and_with_an_expired_token(page):
+    with running_server() as server:
+        for name in reversed(PAGES):  # The first visit is not to the landing page.
+            page.goto(f"{server.url}/{'' if name == 'home' else name}?w=expired")
+            expect(page).to_have_title(f"{PAGES[name].title} · FastSTMF Explorer")
+            settled(page)
+            expect(page.get_by_text("this is a fresh start")).to_be_visible()
+            expect(page).not_to_have_url(re.compile("expired"))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process on Windows")
+def test_streamlit_run_is_private_and_ctrl_c_ends_it_during_a_run(page, tmp_path):
+    command = [sys.executable, "-m", "streamlit", "run", "app.py", "--server.headless=true", "--server.port"]
+    with running_server(command=command) as server:
+        start_long_run(page, server.url, tmp_path)
+        expect(page.get_by_role("button", name="Deploy")).to_have_count(0)
+        sockets = psutil.Process(server.process.pid).net_connections()
+        assert {end.ip for socket in sockets for end in (socket.laddr, socket.raddr) if end} == {"127.0.0.1"}
+        server.process.send_signal(signal.SIGINT)
+        assert server.process.wait(60) == 0  # The run had ten minutes to go.
+
+
+def test_awkward_names_stay_text_on_every_page(page, server, tmp_path):
+    values = with_gaps(small_dataset(shape=(18, 27))).values
+    values.index = [f"{name} s{n}" for n, name in enumerate(AWKWARD * 2)]
+    values.columns = [f"{name} g{n}" for n, name in enumerate(AWKWARD * 3)]
+    values.iloc[:, :3] = np.nan
+    values.T.rename_axis("gene").to_csv(matrix := tmp_path / "[file](x) _name_.csv")
+    labels = pd.DataFrame({name: AWKWARD[:3] * 6 for name in AWKWARD[:4]}, values.index)
+    labels[3:].rename_axis("sample").to_csv(annotations := tmp_path / "labels.csv")
+    requests = []
+    page.on("request", lambda request: requests.append(request.url))
+
+    page.goto(f"{server.url}/data")
+    upload(page, matrix)
+    upload(page, annotations, "annotations")
+    expect(page.get_by_role("heading", name="[file](x) _name_")).to_be_visible()
+    expect(page.get_by_text(AWKWARD[0]).first).to_be_visible()
+    start_run(page)
+    for title in ("Data", "Prepare", "Factors", "Imputation", "Export"):
+        visit(page, title)
+        group = page.get_by_test_id("stMain").get_by_role("radiogroup", name="Section")
+        for name in group.get_by_role("radio").all_inner_texts() or [None]:
+            if name:
+                section(page, name)
+            assert (
+                page.locator("img[src='x'], img[src*='fetched'], a[href*='example.org'], .katex").count() == 0
+            )
+            assert page.evaluate(
+                "[...document.querySelectorAll('a')].every(a => !a.outerHTML.includes('fetched'))"
+            )
+    assert page.evaluate("window.ran") is None
+    assert not [address for address in requests if "fetched" in address or address.endswith("/x")]
