@@ -6,7 +6,8 @@ from typing import Any, BinaryIO
 
 from fststmf_core.dataset import Dataset
 from fststmf_core.errors import InputError
-from fststmf_core.export.record import Record
+from fststmf_core.examples import EXAMPLES
+from fststmf_core.export.record import Origin, Record
 from fststmf_core.export.saved import is_saved_analysis, open_analysis
 from fststmf_core.preparation.settings import Preparation
 from fststmf_core.preparation.suggestion import suggest
@@ -63,3 +64,13 @@ def open_if_saved(source: Source, progress: Progress) -> Record | None:
     if len(source.files) > 1:
         raise InputError("A saved analysis cannot be joined with other files. Open it by itself.")
     return open_analysis(source.files[0], limits=source.options.get("limits"), progress=progress)
+
+
+def origin_of(loaded: Loaded) -> Origin:
+    """Files go by their bare names: a browser tells no more, and a server's folders are its own affair."""
+    if loaded.saved is not None:
+        return Origin()
+    if loaded.source is not None:
+        return Origin(tuple(Path(file.name).name for file in loaded.source.files), loaded.source.options)
+    titles = {example.title: key for key, example in EXAMPLES.items()}
+    return Origin(example=titles.get(loaded.dataset.name))

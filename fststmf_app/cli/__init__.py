@@ -10,6 +10,7 @@ from fststmf_core.errors import InputError
 
 COMMANDS = {
     "inspect": "say how a file is read, as JSON",
+    "fit": "analyse a matrix and write tables, a report and a saved analysis",
 }
 BAD_INPUT = 2
 INTERRUPTED = 130

@@ -6,6 +6,7 @@ from pathlib import Path
 from fststmf_app.cli.preparation_options import add_preparation_arguments
 from fststmf_app.cli.reading_options import add_reading_arguments
 from fststmf_core.examples import EXAMPLES
+from fststmf_core.preparation.settings import Preparation
 from fststmf_core.runs.methods import NAMED_METHODS
 
 
@@ -30,13 +31,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     fit.add_argument("--time-limit", type=float, metavar="S", help="CPU seconds for each method (default: 5)")
     fit.add_argument("--seed", type=int, metavar="N", help="decides hidden cells and starts (default: 0)")
     fit.add_argument(
-        "--hide", type=float, dest="hidden_fraction", metavar="SHARE", help="cells to score on (default: 0.2)"
+        "--hide",
+        type=float,
+        dest="hidden_fraction",
+        metavar="SHARE",
+        help="of cells, to score on (default: 0.2)",
     )
     fit.add_argument(
         "--methods",
         type=_keys,
         metavar="A,B",
-        help="fitted under the time limit, with stmf and nmf (default: fast_stmf,two_sided)",
+        help="fitted under the time limit, with stmf and nmf; U.csv and V.csv are of the first "
+        "(default: fast_stmf,two_sided)",
     )
     fit.add_argument(
         "--references", type=_keys, metavar="A,B", help="fitted to their end, for the scoreboard; or 'none'"
@@ -56,7 +62,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     fill.add_argument(
         "--fill-trials", type=_two_counts, metavar="N,N", help="budgets of the checking and of the final fit"
     )
-    add_preparation_arguments(parser)
+    fill.add_argument(
+        "--as-fitted", action="store_true", help="write imputed.csv on the transformed scale, not the file's"
+    )
+    fill.add_argument(
+        "--keep-removed", action="store_true", help="keep filtered-out rows in imputed.csv, unfilled"
+    )
+    add_preparation_arguments(parser, Preparation.meta_genes)
     add_reading_arguments(parser)
 
 

@@ -1,11 +1,11 @@
 """The flags that say how to prepare a matrix, shared by every command that fits one."""
 
 import argparse
-import sys
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from fststmf_app.cli.terminal import say
 from fststmf_core.errors import InputError
 from fststmf_core.preparation.settings import PAM50, Preparation, parse_gene_list
 
@@ -23,11 +23,13 @@ _SWITCHES = {
 }
 
 
-def add_preparation_arguments(parser: argparse.ArgumentParser) -> None:
+def add_preparation_arguments(parser: argparse.ArgumentParser, meta_genes: int | None = None) -> None:
+    """``meta_genes`` is the command's default, if it has a fixed one."""
     group = parser.add_argument_group(
         "preparing the matrix", "What is not given is chosen to suit the data, and the reasons are printed."
     )
-    group.add_argument("--meta-genes", type=int, metavar="N", help="merge the genes into N; 0 merges none")
+    merging = "merge the genes into N; 0 merges none" + (f" (default: {meta_genes})" if meta_genes else "")
+    group.add_argument("--meta-genes", type=int, metavar="N", help=merging)
     for name, meaning in _SWITCHES.items():
         group.add_argument("--" + name.replace("_", "-"), action=argparse.BooleanOptionalAction, help=meaning)
     group.add_argument(
@@ -50,16 +52,20 @@ def preparation_overrides(arguments: argparse.Namespace) -> dict[str, Any]:
     return overrides
 
 
-def chosen_preparation(arguments: argparse.Namespace, dataset: "Dataset") -> Preparation:
-    """The suggestion for the dataset as the flags change it. The reasons go to standard error."""
+def chosen_preparation(arguments: argparse.Namespace, dataset: "Dataset", **defaults: Any) -> Preparation:
+    """The suggestion for the dataset as ``defaults`` and then the flags change it. The reasons are printed."""
     from fststmf_core.preparation.suggestion import suggest
 
     suggestion, reasons = suggest(dataset)
-    overrides = preparation_overrides(arguments)
+    overrides = defaults | preparation_overrides(arguments)
     for reason in reasons:
-        print("Suggested:", reason, file=sys.stderr)
-    if changes := [_flag(name, new) for name, new in overrides.items() if new != getattr(suggestion, name)]:
-        print("Changed by your options:", " ".join(changes), file=sys.stderr)
+        if "meta_genes" not in overrides or "meta-genes" not in reason:
+            say(f"Suggested: {reason}")
+    changed = [
+        name for name, new in overrides.items() if name != "meta_genes" and new != getattr(suggestion, name)
+    ]
+    if changed:
+        say("Changed by your options: " + " ".join(_flag(name, overrides[name]) for name in changed))
     return replace(suggestion, **overrides)
 
 

@@ -3,41 +3,50 @@
 import io
 import tempfile
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from functools import partial
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from fststmf_core.errors import InputError
 from fststmf_core.export.files import write_atomically
-from fststmf_core.export.recipes import command_line, python_script
-from fststmf_core.export.record import SAVED_NAME, Record
+from fststmf_core.export.recipes import command_line, needed_files, python_script
+from fststmf_core.export.record import SAVED_NAME, Output, Record
 from fststmf_core.export.report import report_bytes
 from fststmf_core.export.saved import analysis_bytes
 from fststmf_core.export.tables import every_table_name, result_tables
 from fststmf_core.progress import Progress, silent
 
-REPORT_NAME, SCRIPT_NAME, COMMAND_NAME = "report.html", "repeat.py", "repeat.sh"
+REPORT_NAME, CONTENTS_NAME = "report.html", "contents.txt"
+SCRIPT_NAME, COMMAND_NAME = "repeat.py", "repeat.sh"
 
 
-def result_files(record: Record) -> dict[str, Callable[[], bytes]]:
-    """For each file's name, the function that builds it."""
-    return {table.name: table.csv for table in result_tables(record)} | {
-        REPORT_NAME: partial(report_bytes, record),
-        SAVED_NAME: partial(analysis_bytes, record),
-        SCRIPT_NAME: lambda: python_script(record).encode(),
-        COMMAND_NAME: lambda: f"{command_line(record)}\n".encode(errors="surrogateescape"),
-    }
+def result_files(record: Record) -> list[Output]:
+    outputs = [
+        Output(REPORT_NAME, "Figures, verdict and methods. Opens offline.", lambda: report_bytes(record)),
+        Output(SAVED_NAME, f"Everything, for: fststmf --open {SAVED_NAME}", lambda: analysis_bytes(record)),
+        *result_tables(record),
+        Output(COMMAND_NAME, "The command that repeats the analysis.", lambda: _text(command_line(record))),
+        Output(
+            SCRIPT_NAME, f"The same in Python. {needed_files(record)}", lambda: _text(python_script(record))
+        ),
+    ]
+    width = max(len(output.name) for output in outputs)
+    contents = "\n".join(f"{output.name:{width}}  {output.description}" for output in outputs)
+    return [*outputs, Output(CONTENTS_NAME, "What each file is.", lambda: _text(contents))]
+
+
+def _text(text: str) -> bytes:
+    # A file's name need not be valid UTF-8.
+    return f"{text.rstrip()}\n".encode(errors="surrogateescape")
 
 
 def results_zip(record: Record) -> bytes:
-    output = io.BytesIO()
-    with zipfile.ZipFile(output, "w", compresslevel=1) as archive:
-        for name, build in result_files(record).items():
-            archive.writestr(
-                name, build(), zipfile.ZIP_STORED if name == SAVED_NAME else zipfile.ZIP_DEFLATED
-            )
-    return output.getvalue()
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", compresslevel=1) as archive:
+        for output in result_files(record):
+            compression = zipfile.ZIP_STORED if output.name == SAVED_NAME else zipfile.ZIP_DEFLATED
+            archive.writestr(output.name, output.build(), compression)
+    return packed.getvalue()
 
 
 def check_folder(folder: Path, overwrite: bool, inputs: Iterable[Path] = ()) -> None:
@@ -67,22 +76,45 @@ def write_results(
 
     With ``overwrite``, earlier results that this analysis has no counterpart for are removed too.
     """
-    folder, files = Path(folder), result_files(record)
+    folder, outputs = Path(folder), result_files(record)
     check_folder(folder, overwrite)
-    with _refusing(folder):
+    with _refusing(folder), _staging_in(folder) as staging:
+        for position, output in enumerate(outputs):
+            progress(position / len(outputs), f"Writing {output.name}")
+            write_atomically(staging / output.name, output.build())
+        check_folder(folder, overwrite)  # Another run may have finished meanwhile.
+        stale = [path for path in _earlier_results(folder) if not (staging / path.name).exists()]
+        try:
+            _move_in(staging, folder, stale)
+        except KeyboardInterrupt:  # Old and new results must not be left mixed.
+            _move_in(staging, folder, stale)
+            raise
+    return [folder / output.name for output in outputs]
+
+
+@contextmanager
+def _staging_in(folder: Path) -> Iterator[Path]:
+    """A hidden folder inside ``folder``. Folders made for it are removed again if they stay empty."""
+    made = [path for path in (folder, *folder.parents) if not _is_there(path)]
+    try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".fststmf-", dir=folder) as staging:
-            for position, (name, build) in enumerate(files.items()):
-                progress(position / len(files), f"Writing {name}")
-                write_atomically(Path(staging, name), build())
-            stale = [path for path in _earlier_results(folder) if path.name not in files]
-            for path in stale if overwrite else ():
-                path.unlink()
-            return [Path(staging, name).replace(folder / name) for name in files]
+            yield Path(staging)
+    finally:
+        for path in made:
+            with suppress(OSError):
+                path.rmdir()
+
+
+def _move_in(staging: Path, folder: Path, stale: list[Path]) -> None:
+    for path in list(staging.iterdir()):
+        path.replace(folder / path.name)
+    for path in stale:
+        path.unlink(missing_ok=True)
 
 
 def _earlier_results(folder: Path) -> list[Path]:
-    names = (SAVED_NAME, REPORT_NAME, SCRIPT_NAME, COMMAND_NAME, *every_table_name())
+    names = (SAVED_NAME, REPORT_NAME, SCRIPT_NAME, COMMAND_NAME, CONTENTS_NAME, *every_table_name())
     return [folder / name for name in names if _is_there(folder / name)]
 
 

@@ -72,13 +72,14 @@ def command_line(record: Record) -> str:
         ("references", ",".join(settings.references) or "none"),
         ("budgets", ",".join(f"{key}={steps}" for key, steps in settings.budgets) or None),
     ]
-    if record.filling is not None and record.filling.values.size:
-        plan = record.filling.plan
+    if record.fill is not None:
+        plan = record.fill.plan
         flags += [
             ("fill_with", plan.method),
             ("fill_on", plan.route.replace("_", "-")),
             ("fill_trials", plan.steps and ",".join(map(str, plan.steps))),
         ]
+    flags += [("as_fitted", not record.original_scale or None), ("keep_removed", record.keep_removed or None)]
     return shlex.join(["fststmf", "fit", *files, *(word for flag in flags for word in _words(*flag))])
 
 
@@ -112,9 +113,12 @@ def python_script(record: Record) -> str:
         "runs.settings": ["Settings"],
     }
     plan = ""
-    if record.filling is not None and record.filling.values.size:
+    if record.fill is not None:
         imports["runs.filling"].insert(0, "FillPlan")
-        plan = f", {record.filling.plan!r}"
+        plan = f", {record.fill.plan!r}"
+    shape = (
+        ", original_scale=False" * (not record.original_scale) + ", keep_removed=True" * record.keep_removed
+    )
     loading = _loading_lines(origin, imports)
     lines = [
         f'"""Repeats an analysis of FastSTMF Explorer, and writes its results to {FOLDER}/."""',
@@ -137,7 +141,7 @@ def python_script(record: Record) -> str:
         ")",
         f"analysis = run_analysis(data, settings{', prepared=saved.prepared' if origin.is_saved else ''})",
         f"filling = fill_missing(analysis{plan})",
-        f"write_results({FOLDER!r}, Record(analysis, filling))",
+        f"write_results({FOLDER!r}, Record(analysis, filling{shape}))",
     ]
     return "\n".join(lines) + "\n"
 

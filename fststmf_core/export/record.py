@@ -1,10 +1,11 @@
 """An analysis together with what goes out beside it."""
 
 import platform
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import metadata
-from typing import Any
+from typing import Any, NamedTuple
 
 from fststmf_core.runs.analysis import Analysis
 from fststmf_core.runs.filling import Filling
@@ -46,9 +47,28 @@ def installed_versions() -> dict[str, str]:
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """What is exported. ``versions`` are those of the software that computed the results."""
+    """What is exported. ``versions`` are those of the software that computed the results.
+
+    ``original_scale`` and ``keep_removed`` shape the filled matrix, as in `filled_matrix`. Like ``origin``
+    they belong to one export, and are not part of a saved analysis.
+    """
 
     analysis: Analysis
     filling: Filling | None = None
     origin: Origin = field(default_factory=Origin)
     versions: dict[str, str] = field(default_factory=installed_versions)
+    original_scale: bool = True
+    keep_removed: bool = False
+
+    @property
+    def fill(self) -> Filling | None:
+        """The filling, if there were cells to fill."""
+        return self.filling if self.filling is not None and self.filling.values.size else None
+
+
+class Output(NamedTuple):
+    """A file that is built only when it is asked for."""
+
+    name: str
+    description: str
+    build: Callable[[], bytes]

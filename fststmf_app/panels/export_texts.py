@@ -1,0 +1,48 @@
+"""Text to copy: the methods paragraph, and the command and script that repeat the analysis."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from fststmf_app.loading import origin_of
+from fststmf_app.widgets.binding import choice
+from fststmf_app.widgets.text import plain
+from fststmf_app.workspace import Workspace
+from fststmf_core.export.methods_text import methods_text
+from fststmf_core.export.recipes import command_line, needed_files, python_script, starting_point
+from fststmf_core.export.record import Record
+
+_SAVED, _ORIGINAL = "The saved analysis", "The original data"
+
+
+def draw_methods_text(workspace: Workspace, record: Record) -> None:
+    st.caption("Written from what was run. Copy it with the button at its top right, and edit it to taste.")
+    paragraph, references = methods_text(record)
+    numbered = "\n".join(f"[{number}] {work}" for number, work in enumerate(references, 1))
+    st.code(f"{paragraph}\n\n{numbered}", language=None, wrap_lines=True)
+
+
+def draw_recipes(workspace: Workspace, record: Record) -> None:
+    from_original = replace(record, origin=origin_of(workspace.loaded))
+    starts = [_SAVED] if starting_point(from_original).is_saved else [_SAVED, _ORIGINAL]
+    with st.container(horizontal=True, gap="large"):
+        languages = ["Command line", "Python"]
+        language = st.radio("As", languages, horizontal=True, **choice(workspace, "repeat_as", languages[0]))
+        start = st.radio(
+            "Starting from", starts, horizontal=True, **choice(workspace, "repeat_from", _SAVED, starts)
+        )
+    record = from_original if start == _ORIGINAL else record
+    notes = [
+        "It counts trials and iterations instead of seconds, so every fit ends exactly where it did here, "
+        "even one that you stopped.",
+        needed_files(record),
+    ]
+    if start == _ORIGINAL and workspace.dataset is not workspace.loaded.dataset:
+        notes.append(
+            "Your annotation table changes no fit; to have it in the report, add --annotations FILE."
+        )
+    st.caption(plain(" ".join(notes)))
+    if language == "Python":
+        st.code(python_script(record), "python")
+    else:
+        st.code(command_line(record), "bash", wrap_lines=True)

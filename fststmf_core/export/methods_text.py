@@ -1,0 +1,169 @@
+"""A paragraph for the methods section of a paper, true to one analysis, and the works that it cites."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from fststmf_core.examples import EXAMPLES
+from fststmf_core.export.record import Record
+from fststmf_core.preparation.pipeline import Prepared
+from fststmf_core.preparation.settings import PAM50
+from fststmf_core.reading.names import counted
+from fststmf_core.runs.analysis import Analysis, Result
+from fststmf_core.runs.methods import BASELINE, ENSEMBLE_SIZE, method_label
+
+_WORKS = {
+    "fast_stmf": "Omanović A, Oblak P, Curk T (2022). FastSTMF: Efficient tropical matrix factorization "
+    "algorithm for sparse data. arXiv:2205.06619.",
+    "stmf": "Omanović A, Kazan H, Oblak P, Curk T (2021). Sparse data embedding and prediction by tropical "
+    "matrix factorization. BMC Bioinformatics 22:89.",
+    "nmf": "Lee DD, Seung HS (1999). Learning the parts of objects by non-negative matrix factorization. "
+    "Nature 401:788–791.",
+    "soft_impute": "Mazumder R, Hastie T, Tibshirani R (2010). Spectral regularization algorithms for "
+    "learning large incomplete matrices. Journal of Machine Learning Research 11:2287–2322.",
+    "knn": "Troyanskaya O, Cantor M, Sherlock G, et al. (2001). Missing value estimation methods for DNA "
+    "microarrays. Bioinformatics 17:520–525.",
+    "ward": "Ward JH (1963). Hierarchical grouping to optimize an objective function. Journal of the "
+    "American Statistical Association 58:236–244.",
+    "dc": "Székely GJ, Rizzo ML, Bakirov NK (2007). Measuring and testing dependence by correlation of "
+    "distances. The Annals of Statistics 35:2769–2794.",
+    "pam50": "Parker JS, Mullins M, Cheang MCU, et al. (2009). Supervised risk predictor of breast cancer "
+    "based on intrinsic subtypes. Journal of Clinical Oncology 27:1160–1167.",
+    "golub": "Golub TR, Slonim DK, Tamayo P, et al. (1999). Molecular classification of cancer: class "
+    "discovery and class prediction by gene expression monitoring. Science 286:531–537.",
+}
+# Each method outside the paper's family, as the paragraph names it.
+_PHRASES = {
+    "two_sided": "a max-plus product of rank {rank} by least squares (two-sided tropical)",
+    "ensemble": "the mean of {size} least-squares max-plus fits of rank {rank} (tropical ensemble)",
+    "smooth": "a tropical model with a softened maximum (smooth tropical)",
+    "nmf": "non-negative matrix factorization (NMF) of rank {rank} that ignores missing cells",
+    "nmf_zero": "NMF of rank {rank} that takes missing cells for zeros",
+    "knn": "the mean of the nearest samples (kNN)",
+    "column_mean": "each gene's mean",
+}
+
+
+class MethodsText(NamedTuple):
+    """[1] in the paragraph is the first of the references."""
+
+    paragraph: str
+    references: list[str]
+
+
+class _Citations:
+    """Numbers the works in the order of their first mention."""
+
+    def __init__(self) -> None:
+        self.works: list[str] = []
+
+    def __call__(self, key: str) -> str:
+        if key not in _WORKS:
+            return ""
+        if _WORKS[key] not in self.works:
+            self.works.append(_WORKS[key])
+        return f" [{self.works.index(_WORKS[key]) + 1}]"
+
+
+def methods_text(record: Record) -> MethodsText:
+    analysis, cite = record.analysis, _Citations()
+    sentences = [
+        _data(analysis, cite),
+        *_preparation(analysis.prepared, cite),
+        *_fitting(analysis, cite),
+        _scoring(analysis, cite),
+        *_filling(record),
+        f"All was done with FastSTMF Explorer {record.versions.get('fststmf', '')}".rstrip()
+        + f", with random seed {analysis.settings.seed}.",
+    ]
+    return MethodsText(" ".join(sentences), cite.works)
+
+
+def _joined(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
+
+
+def _data(analysis: Analysis, cite: _Citations) -> str:
+    dataset = analysis.dataset
+    n_samples, n_genes = dataset.values.shape
+    source = cite("golub") if dataset.name == EXAMPLES["golub"].title else ""
+    return f"The data ({dataset.name}){source} had {n_samples:,} samples and {n_genes:,} genes."
+
+
+def _preparation(prepared: Prepared, cite: _Citations) -> list[str]:
+    """In the order in which the steps are taken."""
+    asked = prepared.settings
+    chosen = f"the PAM50 genes{cite('pam50')}" if asked.gene_list == PAM50 else "the genes of a given list"
+    steps = [
+        (asked.zeros_as_missing, "treated zeros as missing"),
+        (asked.counts_per_million, "scaled each sample to counts per million"),
+        (asked.gene_list, f"kept {chosen}"),
+        (asked.merge_duplicates, "averaged rows with the same gene name"),
+        (
+            asked.max_missing < 1,
+            f"removed genes missing in more than {100 * asked.max_missing:g}% of samples",
+        ),
+        (asked.log2, "transformed values to log2(x + 1)"),
+        (asked.drop_constant, "removed any constant genes"),
+        (asked.most_variable, f"kept at most the {asked.most_variable:,} most variable genes"),
+        (asked.center, "centred each gene"),
+        (asked.scale, "scaled each gene to unit standard deviation"),
+    ]
+    taken = [phrase for wanted, phrase in steps if wanted] or ["used the values as given"]
+    n_samples, n_genes = prepared.genes.shape
+    sentences = [f"We {_joined(taken)}; {n_samples:,} samples and {n_genes:,} genes entered the analysis."]
+    if prepared.meta is not None:
+        sentences.append(
+            f"Genes were clustered by Ward's method{cite('ward')}, and each of the "
+            f"{prepared.matrix.shape[1]:,} clusters was averaged into a meta-gene."
+        )
+    return sentences
+
+
+def _fitting(analysis: Analysis, cite: _Citations) -> list[str]:
+    results, rank = list(analysis.results.values()), analysis.settings.rank
+    sentences = []
+    if family := [_family_member(result, cite) for result in results if result.method.variant]:
+        sentences.append(
+            f"The matrix was approximated by a tropical (max-plus) product of rank {rank}, in which each "
+            f"cell is the largest of the sums U[i,k] + V[k,j], using {_joined(family)}."
+        )
+    others = [
+        _PHRASES.get(result.key, result.method.label).format(rank=rank, size=ENSEMBLE_SIZE)
+        + cite(result.key)
+        + " (not run to convergence)" * result.cut_short
+        for result in results
+        if not result.method.variant
+    ]
+    if others:
+        sentences.append(f"We {'also ' * bool(family)}fitted {_joined(others)}.")
+    return sentences
+
+
+def _family_member(result: Result, cite: _Citations) -> str:
+    source = cite("stmf" if result.key == BASELINE else "fast_stmf")
+    ending = "not run to convergence" if result.cut_short else "converged"
+    return f"{result.method.label}{source} ({counted(result.steps, 'trial')}, {ending})"
+
+
+def _scoring(analysis: Analysis, cite: _Citations) -> str:
+    correlation = f"the distance correlation{cite('dc')} between the matrix and its approximation"
+    if not analysis.hidden.any():
+        return (
+            "No cells were hidden, so prediction was not tested; methods were compared by their root mean "
+            f"square error on the fitted cells and by {correlation}."
+        )
+    return (
+        f"A random {100 * analysis.settings.hidden_fraction:g}% of the given cells "
+        f"({analysis.hidden.sum():,}) was hidden from every fit, and methods were compared by their root "
+        f"mean square error on those cells, with 95% intervals from a paired bootstrap, and by {correlation}."
+    )
+
+
+def _filling(record: Record) -> list[str]:
+    if record.fill is None:
+        return []
+    plan, missing = record.fill.plan, counted(record.fill.values.size, "missing value")
+    fitted_on = "the meta-genes, plus an offset for each gene" if plan.route == "meta_genes" else "the genes"
+    return [
+        f"We imputed {missing} with {method_label(plan.method)}, refitted on all given cells of {fitted_on}."
+    ]

@@ -1,0 +1,174 @@
+"""One analysis as a page for a colleague: what was found, how far to trust it, and how it was done."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from fststmf_core.export.html import Block, Chart, Code, Heading, Items, Paragraph, Table, html_document
+from fststmf_core.export.methods_text import methods_text
+from fststmf_core.export.recipes import command_line, needed_files, python_script
+from fststmf_core.export.record import Record
+from fststmf_core.figures.imputation import PANELS_IN_A_ROW, predicted_against_true, score_figure
+from fststmf_core.figures.race import race_figure
+from fststmf_core.reading.names import counted, listed
+from fststmf_core.runs.analysis import Analysis
+from fststmf_core.runs.curves import race
+from fststmf_core.runs.filling import count_missing
+from fststmf_core.runs.methods import method_label
+from fststmf_core.runs.scoreboard import COLUMNS, ranked_results, score_table, shift_note, verdict
+
+_SETTING_NAMES = {
+    "hidden_fraction": "Share of cells hidden",
+    "references": "Methods fitted to their end",
+    "methods": "Methods fitted under the time limit",
+    "time_limit": "Time limit (CPU seconds a method)",
+    "budgets": "Steps in place of the time limit",
+    "max_missing": "Largest missing share of a gene",
+    "most_variable": "Most variable genes (0: all)",
+    "meta_genes": "Meta-genes (0: none)",
+    "log2": "log2(x + 1)",
+}
+
+
+def report_bytes(record: Record) -> bytes:
+    analysis = record.analysis
+    blocks = [
+        *_summary(record),
+        *_prediction(record),
+        *_progress(analysis),
+        *_data(analysis),
+        *_methods(record),
+        *_repetition(record),
+    ]
+    return html_document(f"Tropical factorization of {analysis.dataset.name}", blocks)
+
+
+def filling_sentence(record: Record) -> str:
+    if record.fill is None:
+        n_missing = count_missing(record.analysis)
+        return f"The {counted(n_missing, 'missing cell')} had not been filled." if n_missing else ""
+    fill = record.fill
+    sentence = f"{method_label(fill.plan.method)} filled {counted(fill.values.size, 'missing cell')}."
+    if math.isnan(fill.rmse):
+        return f"{sentence} Too few cells are given to test it."
+    worse = " That is worse than the mean." if fill.rmse > fill.mean_rmse * (1 + 1e-9) else ""
+    return (
+        f"{sentence} On hidden cells of single genes its RMSE is {fill.rmse:#.3g} on the transformed scale, "
+        f"against {fill.mean_rmse:#.3g} for each gene's mean.{worse}"
+    )
+
+
+def _summary(record: Record) -> Iterator[Block]:
+    analysis, found = record.analysis, verdict(record.analysis)
+    prepared = analysis.prepared
+    n_samples, n_genes = prepared.genes.shape
+    merged = f", averaged into {prepared.matrix.shape[1]:,} meta-genes," if prepared.meta else ""
+    yield Heading("Summary")
+    yield Paragraph(
+        f"{n_samples:,} samples and {n_genes:,} genes{merged} were described by "
+        f"{counted(analysis.settings.rank, 'factor')}, or patterns of expression. In a tropical (max-plus) "
+        "model the strongest factor alone sets each value; in a linear model such as NMF the factors add up."
+    )
+    yield Paragraph(f"{found.headline} {found.structure_sentence}".strip(), "lead")
+    cautions = [*found.warnings]
+    cautions += [f"{method_label(key)} failed. {reason}" for key, reason in analysis.failures.items()]
+    if analysis.unfinished:
+        cautions.append(f"Not fitted, so not compared: {', '.join(map(method_label, analysis.unfinished))}.")
+    yield from (Paragraph(caution, "warning") for caution in cautions)
+    if filled := filling_sentence(record):
+        yield Paragraph(filled)
+
+
+def _prediction(record: Record) -> Iterator[Block]:
+    analysis, table = record.analysis, score_table(record.analysis)
+    yield Heading("Which method predicts best")
+    if analysis.hidden.any():
+        yield Paragraph(
+            f"{analysis.hidden.sum():,} measured values were hidden from every method, which then had to "
+            "predict them. RMSE-P is the typical error of those predictions."
+        )
+        yield Chart(score_figure(analysis), "A useful method ends to the left of the column mean.")
+    table = table.dropna(axis="columns", how="all")
+    meanings = " ".join(f"{COLUMNS[name][0]}: {COLUMNS[name][1]}" for name in table.columns[1:])
+    yield Table(table.rename(columns=lambda name: COLUMNS[name][0]), f"{meanings} {shift_note(analysis)}")
+    if analysis.hidden.any():
+        wanted = (*analysis.settings.methods[:1], "nmf", *table.index)
+        shown = list(dict.fromkeys(key for key in wanted if key in analysis.results))[:PANELS_IN_A_ROW]
+        results = [result for result in ranked_results(analysis) if result.key in shown]
+        yield Chart(
+            predicted_against_true(analysis, results),
+            "Each point is a hidden cell. On the dashed line the prediction is exact; below it, too low.",
+        )
+    yield Items(
+        [f"{result.method.label}: {result.method.description}" for result in ranked_results(analysis)]
+    )
+
+
+def _progress(analysis: Analysis) -> Iterator[Block]:
+    now = race(analysis)
+    if not now.curves:
+        return
+    measure = (
+        "NE is 1 where the older STMF method starts and 0 where it ends, so below 0 beats it."
+        if now.has_ne
+        else "The b-norm is the sum of absolute errors. NE is undefined, as STMF did not improve on its start."
+    )
+    yield Heading("How the fits went")
+    yield Chart(
+        race_figure(now),
+        f"Error on the fitted cells against time. {measure} A dotted line continues a method that has ended.",
+    )
+
+
+def _data(analysis: Analysis) -> Iterator[Block]:
+    dataset = analysis.dataset
+    n_samples, n_genes = dataset.values.shape
+    n_missing = int(pd.isna(dataset.values.to_numpy()).sum())
+    yield Heading("Data")
+    yield Paragraph(
+        f"As read: {n_samples:,} samples × {n_genes:,} genes, with {counted(n_missing, 'missing cell')}."
+    )
+    yield Items([*dataset.notes, *(step.sentence for step in analysis.prepared.steps)])
+
+
+def _methods(record: Record) -> Iterator[Block]:
+    paragraph, references = methods_text(record)
+    yield Heading("Methods")
+    yield Paragraph(paragraph)
+    yield Heading("References", 3)
+    yield Items(references, numbered=True)
+
+
+def _repetition(record: Record) -> Iterator[Block]:
+    settings = asdict(record.analysis.settings)
+    settings = settings.pop("preparation") | settings
+    for name in ("methods", "references"):
+        settings[name] = tuple(map(method_label, settings[name]))
+    settings["budgets"] = tuple(f"{method_label(key)} {steps:,}" for key, steps in settings["budgets"])
+    rows = [
+        (_SETTING_NAMES.get(name, name.replace("_", " ").capitalize()), _in_words(value))
+        for name, value in settings.items()
+    ]
+    yield Heading("Settings and versions")
+    yield Table(pd.DataFrame(rows, columns=["Setting", "Value"]))
+    versions = ", ".join(f"{name} {version}" for name, version in record.versions.items())
+    yield Paragraph(f"Computed with {versions}. This report was written on {date.today()}.", "note")
+    yield Heading("Repeat it")
+    yield Paragraph(
+        "This command, or the script below it, gives the same results again: it counts trials and iterations "
+        f"instead of seconds. {needed_files(record)}"
+    )
+    yield Code(command_line(record))
+    yield Code(python_script(record))
+
+
+def _in_words(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, tuple):
+        return listed(value, 100) or "none"
+    return str(value)
