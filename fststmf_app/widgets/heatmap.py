@@ -23,7 +23,7 @@ from fststmf_app.widgets.text import plain
 from fststmf_app.workspace import Workspace
 from fststmf_core.figures.heatmap.axis import Axis
 from fststmf_core.figures.heatmap.clustering import by_clustering
-from fststmf_core.figures.heatmap.figure import MOST_ROWS, Kind, Panel, heatmap, most_columns
+from fststmf_core.figures.heatmap.figure import MOST_ROWS, Kind, Panel, View, heatmap, most_columns
 from fststmf_core.figures.heatmap.ordering import Order, by_annotation, genes_by_factor, samples_by_factor
 from fststmf_core.figures.heatmap.search import find
 from fststmf_core.figures.heatmap.tracks import annotation_tracks, group_track
@@ -89,10 +89,8 @@ def show_heatmaps(
             tracks.append(group_track(subject.factors.groups.reindex(reference.index)))
         return heatmap(
             panels,
-            axes[0],
-            axes[1],
+            View(axes[0], axes[1], tracks),
             kind,
-            tracks=tracks,
             centres=subject.centres() if controls.centred else None,
             factor_names=factors.names if factors else (),
             missing_label=missing_label,

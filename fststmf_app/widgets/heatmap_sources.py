@@ -30,8 +30,7 @@ class Same:
 
 
 def cached_factors(workspace: Workspace, analysis: Analysis, key: str) -> Factors:
-    result = analysis.results[key]
-    return workspace.cached(f"factors_of_{key}", result, lambda: factors_of(analysis, result))
+    return factors_of(analysis, key)
 
 
 def annotations_for(workspace: Workspace, samples: pd.Index, key: str) -> dict[str, pd.Series]:

@@ -5,6 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
+from fststmf_core.errors import InputError
+from fststmf_core.runs.analysis import Analysis
+
 MOST_CLASSES = 40
 # Whole numbers with no more values than this are codes, such as a grade or a batch.
 _MOST_CODES = 6
@@ -21,6 +24,20 @@ def usable_annotations(annotations: pd.DataFrame, samples: pd.Index) -> dict[str
     table = annotations.reindex(samples)
     typed = ((str(name), _typed(str(name), column)) for name, column in table.items())
     return {name: column.rename(name) for name, column in typed if column is not None}
+
+
+def annotations_of(analysis: Analysis) -> dict[str, pd.Series]:
+    """The usable annotations of the samples that were fitted."""
+    return usable_annotations(analysis.dataset.annotations, analysis.prepared.matrix.index)
+
+
+def annotation_named(analysis: Analysis, name: str) -> pd.Series:
+    table = analysis.dataset.annotations
+    found = usable_annotations(table.loc[:, table.columns.map(str) == name], analysis.prepared.matrix.index)
+    if name not in found:
+        choices = ", ".join(annotations_of(analysis)) or "none; add a table of sample annotations"
+        raise InputError(f"No annotation {name!r} tells the samples apart. Those that do: {choices}.")
+    return found[name]
 
 
 def is_classes(annotation: pd.Series) -> bool:

@@ -6,7 +6,9 @@ at will. Nothing here depends on those accidents, and the product stays what it 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -14,7 +16,7 @@ import pandas as pd
 from fststmf_core.errors import InputError
 from fststmf_core.interpretation.winners import count_wins, tightened, winning_factors
 from fststmf_core.runs.analysis import Analysis, Result
-from fststmf_core.runs.methods import Method
+from fststmf_core.runs.methods import BASELINE, Method
 from fststmf_core.tropical.algebra import max_plus
 
 CONVENTION = (
@@ -61,6 +63,10 @@ class Factors:
         return list(self.U.columns)
 
     @property
+    def letters(self) -> str:
+        return "UV" if self.tropical else "WH"
+
+    @property
     def shares(self) -> pd.Series:
         """Each factor's share of the whole matrix."""
         return self.sample_shares.mean().rename("share")
@@ -89,7 +95,7 @@ class Factors:
         alone = self.V.mul(typical.sum(axis=1), axis=0) - self.shift - self.gene_means
         return alone.mul(self.shares > 0, axis=0)
 
-    @property
+    @cached_property
     def groups(self) -> pd.Series:
         """Each sample's dominant factor: the one whose share of it most exceeds its share of all samples.
 
@@ -99,6 +105,11 @@ class Factors:
         excess = np.where(self.sample_shares > 0, excess, -1)
         dominant = (excess >= excess.max(axis=1, keepdims=True) - _ROUNDING).argmax(axis=1)
         return pd.Series(pd.Categorical.from_codes(dominant, self.names), self.U.index, name="group")
+
+    def layer(self, factor: int) -> np.ndarray:
+        """One factor alone, samples × genes. The prediction is their maximum or, for NMF, their sum."""
+        combine = np.add if self.tropical else np.multiply
+        return combine.outer(self.U.iloc[:, factor].to_numpy(), self.V.iloc[factor].to_numpy())
 
     def prediction(self) -> np.ndarray:
         U, V = self.U.to_numpy(), self.V.to_numpy()
@@ -114,20 +125,40 @@ class _Parts(NamedTuple):
     winners: np.ndarray | None = None
 
 
+# Finding the winners takes a pass over the matrix, and every table and figure needs them.
+_KNOWN: WeakKeyDictionary[Result, Factors] = WeakKeyDictionary()
+
+
 def with_factors(analysis: Analysis) -> list[str]:
     """The keys of the results that have a U and a V; the two-sided fit first, as it follows the data."""
     keys = [key for key, result in analysis.results.items() if result.method.product]
     return sorted(keys, key=lambda key: key != "two_sided")
 
 
-def factors_of(analysis: Analysis, result: Result) -> Factors:
-    if result.U is None or result.V is None:
-        raise InputError(f"{result.method.label} has no factors. Choose a tropical method or NMF.")
+def main_methods(analysis: Analysis) -> list[str]:
+    """What to show unasked: the first three chosen methods that have factors, and NMF."""
+    keys = with_factors(analysis)
+    chosen = [key for key in keys if key in analysis.settings.methods and key != "nmf"][:3]
+    return (chosen or [BASELINE] * (BASELINE in keys)) + ["nmf"] * ("nmf" in keys) or keys[:1]
+
+
+def factors_of(analysis: Analysis, key: str) -> Factors:
+    """The named U and V of one method under the convention. They are worked out once for each result."""
+    if key not in with_factors(analysis):
+        choices = ", ".join(with_factors(analysis)) or "none so far"
+        raise InputError(f"This analysis has no factors of {key!r}. The methods with factors are: {choices}.")
+    result = analysis.results[key]
+    if result not in _KNOWN:
+        _KNOWN[result] = _named(result, *analysis.prepared.matrix.axes)
+    return _KNOWN[result]
+
+
+def _named(result: Result, samples: pd.Index, genes: pd.Index) -> Factors:
+    assert result.U is not None and result.V is not None
     tropical = result.method.product == "max_plus"
     parts = _tropical(result.U, result.V) if tropical else _linear(result.U, result.V, result.shift)
     order = np.argsort(-parts.sample_shares.mean(axis=0).round(12), kind="stable")
     names = [f"Factor {number + 1}" for number in range(len(order))]
-    samples, genes = analysis.prepared.matrix.axes
     return Factors(
         result.method,
         pd.DataFrame(parts.U[:, order], samples, names),

@@ -43,17 +43,23 @@ class Heatmap(NamedTuple):
     genes: Blocks
 
 
+class View(NamedTuple):
+    """Which samples and genes are drawn, in what order, and under which tracks."""
+
+    samples: Axis
+    genes: Axis
+    tracks: Sequence[Track] = ()
+
+
 def most_columns(n_panels: int) -> int:
     return max(MOST_COLUMNS // n_panels, LEAST_COLUMNS)
 
 
 def heatmap(
     panels: Mapping[str, Panel],
-    samples: Axis,
-    genes: Axis,
+    view: View,
     kind: Kind = "values",
     *,
-    tracks: Sequence[Track] = (),
     centres: np.ndarray | None = None,
     factor_names: Sequence[str] = (),
     missing_label: str = "missing or hidden",
@@ -64,12 +70,12 @@ def heatmap(
     A panel may be a function, so that only one large matrix exists at a time. ``centres`` has a value a
     gene, which is subtracted in every panel. Panels of "winners" hold positions in ``factor_names``.
     """
-    columns, rows = Blocks(samples, most_columns(len(panels))), Blocks(genes, MOST_ROWS)
+    columns, rows = Blocks(view.samples, most_columns(len(panels))), Blocks(view.genes, MOST_ROWS)
     pooled = [
         _pooled(panel() if callable(panel) else panel, columns, rows, kind, centres)
         for panel in panels.values()
     ]
-    frame = Frame(list(panels), columns, rows, tracks, height)
+    frame = Frame(list(panels), columns, rows, view.tracks, height)
     if kind == "winners":
         frame.legend += legend_entries("Factor", factor_names, factor_colours(len(factor_names)))
         style = stepped(factor_colours(len(factor_names)))

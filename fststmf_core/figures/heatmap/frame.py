@@ -1,6 +1,6 @@
 """What surrounds the cells of a heatmap: axes, titles, tracks, dendrograms, marks and legends."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -63,6 +63,12 @@ class Frame:
     def add_cells(self, panel: int, trace: dict[str, Any]) -> None:
         axes = {"x": self._columns.labels, "y": self._rows.labels, "xaxis": _x(panel), "yaxis": "y"}
         self._traces.append({"type": "heatmap", "hoverongaps": False} | axes | trace)
+
+    def divide_rows(self, starts: Iterable[int]) -> None:
+        """Draw a line above each of these rows."""
+        for start in starts:
+            ends = {"xref": "x domain", "x0": 0, "x1": 1, "yref": "y", "y0": start - 0.5, "y1": start - 0.5}
+            self._shapes.append({"type": "line", "line": {"color": "#222222", "width": 2}} | ends)
 
     def colour_bar(self, title: str, scale: dict[str, Any]) -> None:
         """It lies under the panels, which leaves the right margin to the legend."""
@@ -167,6 +173,8 @@ def _branches(blocks: Blocks) -> np.ndarray:
 
 
 def _counted(blocks: Blocks) -> str:
+    if not blocks.axis.noun:
+        return ""
     shown, total = len(blocks.shown), len(blocks.axis.names)
     noun = blocks.axis.noun if total > 1 else blocks.axis.noun.removesuffix("s")
     return f"{total:,} {noun}" if shown == total else f"{shown:,} of {total:,} {noun}"

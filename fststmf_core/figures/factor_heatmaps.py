@@ -1,0 +1,129 @@
+"""The winner map, and the factors of several methods as heatmaps.
+
+Each function gives a `Heatmap`: its ``figure``, and ``notes`` to show with it. Without a ``view``, samples
+and genes go by the first method's dominant factor, under the annotation that the factors follow best.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fststmf_core.errors import InputError
+from fststmf_core.figures.heatmap.axis import Axis, Blocks
+from fststmf_core.figures.heatmap.colours import MISSING_COLOUR
+from fststmf_core.figures.heatmap.figure import (
+    MOST_COLUMNS,
+    MOST_ROWS,
+    Heatmap,
+    View,
+    compact,
+    heatmap,
+    value_scale,
+)
+from fststmf_core.figures.heatmap.frame import Frame
+from fststmf_core.figures.heatmap.ordering import genes_by_factor, samples_by_factor
+from fststmf_core.figures.heatmap.pooling import pooled_means
+from fststmf_core.figures.heatmap.tracks import annotation_tracks, group_track, legend_entries
+from fststmf_core.interpretation.agreement import leading_annotation
+from fststmf_core.interpretation.annotations import annotation_named
+from fststmf_core.interpretation.convention import Factors, factors_of, main_methods
+from fststmf_core.interpretation.gene_names import gene_labels
+from fststmf_core.runs.analysis import Analysis
+
+_FACTOR_PIXELS = 18
+
+
+def factor_view(analysis: Analysis, key: str) -> View:
+    """Samples and genes by one method's dominant factor."""
+    factors = factors_of(analysis, key)
+    samples, genes = analysis.prepared.matrix.axes
+    leading = leading_annotation(analysis)
+    tracks = annotation_tracks([annotation_named(analysis, leading)] if leading else [])
+    noun = "meta-genes" if analysis.prepared.meta else "genes"
+    return View(
+        Axis("samples", list(map(str, samples)), samples_by_factor(factors, samples)),
+        Axis(noun, gene_labels(genes, analysis.dataset.symbols), genes_by_factor(factors, genes)),
+        [*tracks, group_track(factors.groups)],
+    )
+
+
+def winner_map(analysis: Analysis, key: str, view: View | None = None) -> Heatmap:
+    """Which factor of a tropical method gives the maximum in each cell."""
+    factors = factors_of(analysis, key)
+    if factors.winners is None:
+        raise InputError(
+            f"{factors.method.label} adds its factors up, so none wins. Choose a tropical method."
+        )
+    panels = {f"{factors.method.label}: the winning factor of each cell": factors.winners}
+    return heatmap(panels, view or factor_view(analysis, key), "winners", factor_names=factors.names)
+
+
+def sample_heatmap(
+    analysis: Analysis, keys: Sequence[str] | None = None, view: View | None = None
+) -> Heatmap:
+    """U (NMF's W) of each method, one above the other. ``keys`` are `main_methods` by default."""
+    keys = keys or main_methods(analysis)
+    view, all_factors = view or factor_view(analysis, keys[0]), [factors_of(analysis, key) for key in keys]
+    names = [f"{_title(factors, 0)}: {name}" for factors in all_factors for name in factors.names]
+    columns, rows = Blocks(view.samples, MOST_COLUMNS), Blocks(Axis("", names), len(names))
+    parts = [(factors.U, factors.sample_contrasts, factors.U_is_bound) for factors in all_factors]
+    cells = _Cells(*(np.hstack(tables) for tables in zip(*parts, strict=True)), columns, rows)
+    frame = Frame([""], columns, rows, view.tracks, 70 + min(len(names) * _FACTOR_PIXELS, 900))
+    frame.divide_rows(np.cumsum([len(factors.names) for factors in all_factors])[:-1])
+    cells.draw(frame, 0, "")
+    return _finished(frame, [cells], "Weight, against the factor's usual level", columns, rows)
+
+
+def gene_heatmap(analysis: Analysis, keys: Sequence[str] | None = None, view: View | None = None) -> Heatmap:
+    """V (NMF's H) of each method, side by side with genes in rows. ``keys`` are `main_methods` by default."""
+    keys = keys or main_methods(analysis)
+    view, all_factors = view or factor_view(analysis, keys[0]), [factors_of(analysis, key) for key in keys]
+    names = all_factors[0].names
+    columns, rows = Blocks(Axis("", names), len(names)), Blocks(view.genes, MOST_ROWS)
+    titles = [_title(factors, 1) for factors in all_factors]
+    frame = Frame(titles, columns, rows, (), 420)
+    panels = []
+    for place, (factors, title) in enumerate(zip(all_factors, titles, strict=True)):
+        tables = factors.V, factors.gene_contrasts, factors.V_is_bound
+        panels.append(_Cells(*(table.to_numpy() for table in tables), columns, rows))
+        panels[-1].draw(frame, place, title)
+    return _finished(frame, panels, "Difference from the gene's mean", columns, rows)
+
+
+class _Cells:
+    """Entries coloured by their contrast. A block in which none wins a cell is grey and shows its bound."""
+
+    def __init__(
+        self, entries: np.ndarray, contrasts: np.ndarray, is_bound: np.ndarray, columns: Blocks, rows: Blocks
+    ) -> None:
+        self.contrasts = pooled_means(np.where(is_bound, np.nan, contrasts), columns, rows)
+        self.entries = pooled_means(np.where(is_bound, np.nan, entries), columns, rows)
+        self.bounds = np.where(np.isnan(self.entries), pooled_means(entries, columns, rows), np.nan)
+
+    def draw(self, frame: Frame, panel: int, title: str) -> None:
+        def hover(value: str) -> dict[str, Any]:
+            return {"hovertemplate": f"%{{y}}<br>%{{x}}<br>{value}<extra>{title}</extra>"}
+
+        coloured = {
+            "z": compact(self.contrasts),
+            "customdata": compact(self.entries),
+            "coloraxis": "coloraxis",
+        }
+        frame.add_cells(panel, coloured | hover("Entry: %{customdata:.4~g}<br>Colour: %{z:+.3~g}"))
+        if not np.isnan(self.bounds).all():
+            grey = {"colorscale": [[0, MISSING_COLOUR], [1, MISSING_COLOUR]], "showscale": False}
+            frame.add_cells(
+                panel, grey | {"z": compact(self.bounds)} | hover("Wins no cell: at most %{z:.4~g}")
+            )
+
+
+def _title(factors: Factors, side: int) -> str:
+    return f"{factors.method.label} {factors.letters[side]}"
+
+
+def _finished(frame: Frame, panels: list[_Cells], scale_title: str, columns: Blocks, rows: Blocks) -> Heatmap:
+    frame.colour_bar(scale_title, value_scale([cells.contrasts for cells in panels], about_zero=True))
+    if any(np.isnan(cells.entries).any() for cells in panels):
+        frame.legend += legend_entries("Entries", ["wins no cell"], [MISSING_COLOUR])
+    return Heatmap(frame.figure(), frame.notes("the mean"), columns, rows)

@@ -1,0 +1,119 @@
+"""How far the factors match what is known about the samples. Unlabelled samples are left out."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from sklearn.metrics import adjusted_rand_score, silhouette_score
+
+from fststmf_core.interpretation.annotations import annotation_named, annotations_of, is_classes
+from fststmf_core.interpretation.convention import Factors, factors_of, main_methods
+from fststmf_core.runs.analysis import Analysis
+
+SIGNIFICANT = 0.05
+# The silhouette needs every pair of samples, so larger cohorts give a seeded draw of this many.
+MOST_SILHOUETTE_SAMPLES = 3000
+# A class of one or two samples is not named as the highest while a larger one exists.
+_FEWEST_TO_NAME = 3
+_TEST_COLUMNS = ["annotation", "factor", "test", "samples", "statistic", "effect", "highest", "p", "evidence"]
+
+
+def agreement_table(
+    analysis: Analysis, keys: Sequence[str] | None = None, annotation: str | None = None
+) -> pd.DataFrame:
+    """One row for each annotation with classes and each method; empty if there is no such annotation.
+
+    ``keys`` are method keys, `main_methods` by default; ``annotation`` keeps only that one. The columns
+    are ``annotation``, ``method`` (its label), ``samples`` (those with a label), ``classes``, ``ari``
+    (adjusted Rand index of the sample groups against the classes) and ``silhouette`` (of the classes,
+    by Euclidean distance between rows of U or W).
+    """
+    columns = [annotation_named(analysis, annotation)] if annotation else annotations_of(analysis).values()
+    rows = []
+    for column in filter(is_classes, columns):
+        given = column.notna().to_numpy()
+        classes = column.cat.codes.to_numpy()[given]
+        for key in keys or main_methods(analysis):
+            factors = factors_of(analysis, key)
+            ari = adjusted_rand_score(classes, factors.groups.cat.codes.to_numpy()[given])
+            silhouette = _silhouette(factors.U.to_numpy()[given], classes)
+            rows.append((column.name, factors.method.label, len(classes), classes.max() + 1, ari, silhouette))
+    return pd.DataFrame(rows, columns=["annotation", "method", "samples", "classes", "ari", "silhouette"])
+
+
+def contingency(factors: Factors, annotation: pd.Series) -> pd.DataFrame:
+    """Classes × factors: how many samples of each class are in each factor's group."""
+    given = annotation.notna().to_numpy()
+    counts = np.zeros((len(annotation.cat.categories), len(factors.names)), int)
+    np.add.at(counts, (annotation.cat.codes[given], factors.groups.cat.codes[given]), 1)
+    return pd.DataFrame(counts, annotation.cat.categories.rename(annotation.name), factors.names)
+
+
+def factor_tests(analysis: Analysis, key: str) -> pd.DataFrame:
+    """Every factor's column of U (or W) against every annotation, one row each.
+
+    Classes get a Kruskal-Wallis ``test``: ``statistic`` is H, ``effect`` is the share of the variance in
+    ranks that lies between classes, and ``highest`` names the class with the highest mean rank. Numbers
+    get Spearman's: ``statistic`` is the correlation, ``effect`` its square, and ``highest`` says "high" or
+    "low". ``q`` is ``p`` after Benjamini-Hochberg correction over the whole table. A factor that is the
+    same in all labelled samples has no row.
+    """
+    table = _tests(factors_of(analysis, key), annotations_of(analysis)).drop(columns="evidence")
+    return table.assign(q=stats.false_discovery_control(table["p"].to_numpy(float)) if len(table) else [])
+
+
+def leading_annotation(analysis: Analysis) -> str | None:
+    """The annotation that the `main_methods` follow most closely: one with classes, if there is any."""
+    annotations = annotations_of(analysis)
+    annotations = {name: column for name, column in annotations.items() if is_classes(column)} or annotations
+    evidence = dict.fromkeys(annotations, 0.0)
+    for key in main_methods(analysis) if len(annotations) > 1 else ():
+        tests = _tests(factors_of(analysis, key), annotations)
+        for name, amount in zip(tests["annotation"], tests["evidence"], strict=True):
+            evidence[name] += amount
+    return max(evidence, key=evidence.__getitem__, default=None)
+
+
+def _tests(factors: Factors, annotations: Mapping[str, pd.Series]) -> pd.DataFrame:
+    """``evidence`` is the chi-squared statistic less what chance gives, so many classes gain nothing."""
+    rows, U, names = [], factors.U.to_numpy(), np.array(factors.names)
+    for name, column in annotations.items():
+        given = column.notna().to_numpy()
+        varying = np.ptp(U[given], axis=0) > 0
+        if varying.any():
+            test = _of_classes if is_classes(column) else _of_numbers
+            outcomes = test(U[given][:, varying], column[given])
+            rows += [(name, str(factor), *row) for factor, row in zip(names[varying], outcomes, strict=True)]
+    return pd.DataFrame(rows, columns=_TEST_COLUMNS)
+
+
+def _of_classes(weights: np.ndarray, column: pd.Series) -> list[tuple[object, ...]]:
+    classes, count = column.cat.categories, len(column)
+    members = [column.cat.codes.to_numpy() == code for code in range(len(classes))]
+    outcome = stats.kruskal(*(weights[rows] for rows in members))
+    ranks = stats.rankdata(weights, axis=0)
+    fewest = min(_FEWEST_TO_NAME, max(rows.sum() for rows in members))
+    tops = np.argmax([ranks[rows].mean(axis=0) * (rows.sum() >= fewest) for rows in members], axis=0)
+    return [
+        ("Kruskal-Wallis", count, H, H / (count - 1), classes[top], p, H - len(classes) + 1)
+        for H, p, top in zip(outcome.statistic, outcome.pvalue, tops, strict=True)
+    ]
+
+
+def _of_numbers(weights: np.ndarray, column: pd.Series) -> list[tuple[object, ...]]:
+    count = len(column)
+    # Spearman's test is Pearson's on ranks, and only Pearson's takes all factors at once.
+    ranks = stats.rankdata(weights, axis=0), stats.rankdata(column)[:, None]
+    outcome = stats.pearsonr(*ranks, axis=0)
+    return [
+        ("Spearman", count, rho, rho**2, "high" if rho > 0 else "low", p, (count - 1) * rho**2 - 1)
+        for rho, p in zip(outcome.statistic, outcome.pvalue, strict=True)
+    ]
+
+
+def _silhouette(weights: np.ndarray, classes: np.ndarray) -> float:
+    drawn = np.random.default_rng(0).permutation(len(classes))[:MOST_SILHOUETTE_SAMPLES]
+    if not 1 < len(np.unique(classes[drawn])) < len(drawn):
+        return np.nan
+    return float(silhouette_score(weights[drawn], classes[drawn]))
