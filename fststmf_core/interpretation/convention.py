@@ -155,15 +155,20 @@ def factors_of(analysis: Analysis, key: str) -> Factors:
 
 def _named(result: Result, samples: pd.Index, genes: pd.Index) -> Factors:
     assert result.U is not None and result.V is not None
-    tropical = result.method.product == "max_plus"
-    parts = _tropical(result.U, result.V) if tropical else _linear(result.U, result.V, result.shift)
+    return arranged_factors(result.method, result.U, result.V, result.shift, *analysis.prepared.matrix.axes)
+
+
+def arranged_factors(
+    method: Method, U: np.ndarray, V: np.ndarray, shift: float, samples: pd.Index, genes: pd.Index
+) -> Factors:
+    parts = _tropical(U, V) if method.product == "max_plus" else _linear(U, V, shift)
     order = np.argsort(-parts.sample_shares.mean(axis=0).round(12), kind="stable")
     names = [f"Factor {number + 1}" for number in range(len(order))]
     return Factors(
         result.method,
         pd.DataFrame(parts.U[:, order], samples, names),
         pd.DataFrame(parts.V[order], names, genes),
-        result.shift,
+        shift,
         pd.DataFrame(parts.sample_shares[:, order], samples, names),
         pd.DataFrame(parts.gene_shares[order], names, genes),
         parts.gene_means,
