@@ -155,7 +155,7 @@ def factors_of(analysis: Analysis, key: str) -> Factors:
 
 def _named(result: Result, samples: pd.Index, genes: pd.Index) -> Factors:
     assert result.U is not None and result.V is not None
-    return arranged_factors(result.method, result.U, result.V, result.shift, *analysis.prepared.matrix.axes)
+    return arranged_factors(result.method, result.U, result.V, result.shift, samples, genes)
 
 
 def arranged_factors(
@@ -165,7 +165,7 @@ def arranged_factors(
     order = np.argsort(-parts.sample_shares.mean(axis=0).round(12), kind="stable")
     names = [f"Factor {number + 1}" for number in range(len(order))]
     return Factors(
-        result.method,
+        method,
         pd.DataFrame(parts.U[:, order], samples, names),
         pd.DataFrame(parts.V[order], names, genes),
         shift,
