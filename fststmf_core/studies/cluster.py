@@ -10,7 +10,7 @@ from fststmf_core.errors import InputError
 from fststmf_core.studies.executors import Pool
 from fststmf_core.studies.sources import Measured, Source
 
-CONNECT_SECONDS = 10.0
+CONNECT_SECONDS = 8.0
 FIRST_WORKER_SECONDS = 60.0
 
 
@@ -44,7 +44,7 @@ def dask_cluster(address: str) -> Iterator[Pool]:
                 )
             time.sleep(0.2)
         _require_package(client)
-        yield Pool(client.get_executor(pure=False), workers, _never, share)
+        yield Pool(client.get_executor(pure=False), workers, _cancelled, share)
     finally:
         share.cache_clear()
         client.close(timeout=CONNECT_SECONDS)
@@ -71,7 +71,7 @@ def _connect(address: str) -> Any:
 
 def _require_package(client: Any) -> None:
     try:
-        client.submit(_never, pure=False).result()
+        client.submit(_cancelled, pure=False).result()
     except Exception as error:
         raise InputError(
             "The cluster cannot run FastSTMF's tasks. Install the same version of it, with the 'cluster' "
@@ -83,5 +83,10 @@ def _same(source: Source) -> Source:
     return source
 
 
-def _never() -> bool:
-    return False
+def _cancelled() -> bool:
+    """Dask cannot interrupt a task, so each asks its worker whether anyone still waits for it."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    task = worker.state.tasks.get(worker.get_current_task())
+    return task is None or task.state == "cancelled"

@@ -1,15 +1,15 @@
 """What a strategy study consists of."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fststmf_core.errors import InputError
 from fststmf_core.evaluation.distance_correlation import MOST_ROWS
 from fststmf_core.runs.methods import BASELINE, method
 from fststmf_core.runs.settings import Settings
-from fststmf_core.studies.sources import Measured, Source
+from fststmf_core.studies.forecast import expected_fit_seconds
+from fststmf_core.studies.sources import Source
 from fststmf_core.validation import require_integer, require_rank
 
 MOST_RESTARTS = 100
@@ -60,10 +60,8 @@ class Design:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "methods", tuple(dict.fromkeys((BASELINE, *self.methods))))
-        check_fit_settings(self.methods, self.restarts, self.time_limit, self.hidden_fraction, self.seed)
+        check_fit_settings(self, self.hidden_fraction, fewest_restarts=1)
         require_integer("The rank", self.rank, 1)
-        if self.max_trials is not None:
-            require_integer("The number of trials", self.max_trials, 1, 10**15)
         if len(self.methods) < 2:
             raise InputError("Choose at least one method to compare with STMF.")
 
@@ -74,6 +72,12 @@ class Design:
     @property
     def unit(self) -> str:
         return "seconds" if self.max_trials is None else "trials"
+
+    @property
+    def budget_in_words(self) -> str:
+        return (
+            f"{self.time_limit:g} s of CPU time" if self.max_trials is None else f"{self.max_trials:,} trials"
+        )
 
     def entrants(self, shape: tuple[int, int]) -> list[Entrant]:
         entrants = [Entrant(key) for key in self.methods]
@@ -92,12 +96,15 @@ class Design:
         return self.restarts * sum(len(self.entrants(shape)) for shape in shapes)
 
     def expected_seconds(self, shapes: Sequence[tuple[int, int]], workers: int) -> float:
-        """A rough forecast under the time limit, for data sets of these shapes."""
+        """A rough forecast for data sets of these shapes, if no fit of the paper's family converges early."""
         total = 0.0
         for shape in shapes:
             scoring = 2e-8 * min(shape[0], MOST_ROWS) ** 2
             for entrant in self.entrants(shape):
-                total += expected_fit_seconds(entrant.key, shape, self.rank, self.time_limit) + scoring
+                fitting = expected_fit_seconds(
+                    entrant.key, shape, self.rank, self.time_limit, self.max_trials
+                )
+                total += fitting + scoring
         return total * self.restarts / min(workers, max(self.n_runs(shapes), 1))
 
     def check(self, sources: Sequence[Source]) -> None:
@@ -109,35 +116,26 @@ class Design:
                 require_rank(self.rank, source.shape)
             except InputError as error:
                 raise InputError(f"{source.name}: {error}") from error
-            content = source.checksum if isinstance(source, Measured) else source
-            if content in seen:
+            if source.content in seen:
                 raise InputError(
-                    f"{seen[content]} and {source.name} hold the same values, so they are not independent "
+                    f"{seen[source.content]} and {source.name} hold the same values, so they are not independent "
                     "data sets. Give each once, and ask for more restarts."
                 )
-            seen[content] = source.name
+            seen[source.content] = source.name
         if self.both_shapes and all(source.shape[0] == source.shape[1] for source in sources):
             raise InputError(
                 "A square matrix is neither tall nor wide. Choose another size, or do not compare shapes."
             )
 
 
-def check_fit_settings(
-    methods: tuple[str, ...], restarts: int, time_limit: float, hidden_fraction: float, seed: int
-) -> None:
-    Settings(methods=methods, time_limit=time_limit, hidden_fraction=hidden_fraction, seed=seed)
-    require_integer("The number of restarts", restarts, 1, MOST_RESTARTS)
-
-
-def expected_fit_seconds(key: str, shape: tuple[int, int], rank: int, time_limit: float) -> float:
-    """The paper's family uses all of its time; the least-squares methods converge."""
-    cells = shape[0] * shape[1]
-    fitting = time_limit if method(key).variant else min(time_limit, 0.01 + 3e-7 * cells * rank)
-    return fitting + 0.005 + 1e-7 * cells
-
-
-def spoken_duration(seconds: float) -> str:
-    for unit, length, most in (("second", 1, 90), ("minute", 60, 90), ("hour", 3600, 48)):
-        if (count := max(math.ceil(seconds / length), 1)) <= most:
-            return f"{count} {unit}{'s' * (count > 1)}"
-    return f"{seconds / 86_400:,.0f} days"
+def check_fit_settings(design: Any, hidden_fraction: float, fewest_restarts: int) -> None:
+    """What the designs of a study and of a survey of ranks have in common."""
+    Settings(
+        methods=design.methods,
+        time_limit=design.time_limit,
+        hidden_fraction=hidden_fraction,
+        seed=design.seed,
+    )
+    require_integer("The number of restarts", design.restarts, fewest_restarts, MOST_RESTARTS)
+    if design.max_trials is not None:
+        require_integer("The number of trials", design.max_trials, 1, 10**15)

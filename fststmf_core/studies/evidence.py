@@ -83,19 +83,20 @@ class Evidence:
     def perfect_fit(self) -> float:
         return float(np.median([self._shown(one, np.zeros(1)) for one in self._scaled or self.data_sets]))
 
-    def errors(self, entrant: Entrant) -> np.ndarray:
-        """NE, or the b-norm, of each case at each moment."""
+    def errors(self, key: str, shape: str = "") -> np.ndarray:
+        """NE, or the b-norm, of each case at each moment; as the method chooses, or "tall" or "wide"."""
         rows = [np.empty((0, len(self.moments)))]
         for one in self._scaled or self.data_sets:
-            if (standing := one.standings.get(entrant)) and standing.restarts:
+            standing = one.by_shape(key).get(shape) if shape else one.standings[Entrant(key)]
+            if standing and standing.restarts:
                 rows.append(
                     self._shown(one, standing.curves if self.over_restarts else standing.median_curve)
                 )
         return np.vstack(rows)
 
-    def error_band(self, entrant: Entrant) -> Band:
+    def error_band(self, key: str, shape: str = "") -> Band:
         """The median and the quartiles, from the moment when every case has started."""
-        errors = self.errors(entrant)
+        errors = self.errors(key, shape)
         band = np.full((3, len(self.moments)), np.nan)
         if (known := np.isfinite(errors).all(axis=0)).any() and len(errors):
             band[:, known] = np.quantile(errors[:, known], [0.5, 0.25, 0.75], axis=0)
@@ -162,12 +163,7 @@ class Evidence:
         return float(np.median([np.median([getattr(run, score) for run in some]) for some in runs if some]))
 
     def _tall_less_wide(self, one: DataSetRuns, key: str) -> np.ndarray:
-        pair = {
-            entrant.shape_name(one.source.shape): standing
-            for entrant, standing in one.standings.items()
-            if entrant.key == key and standing.restarts
-        }
-        if len(pair) < 2:
+        if len(pair := one.by_shape(key)) < 2:
             return np.empty(0)
         shared = np.intersect1d(pair["tall"].restarts, pair["wide"].restarts)
         tall, wide = (

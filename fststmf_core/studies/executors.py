@@ -2,23 +2,27 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeVar
 
-from fststmf_core.progress import Progress, silent
+from fststmf_core.errors import Stopped
+from fststmf_core.progress import Progress
 from fststmf_core.runs.jobs import failure_reason
 from fststmf_core.runs.runner import CELLS_AT_ONCE, TICK_SECONDS
-from fststmf_core.runs.warmup import wait_until_warm
+from fststmf_core.studies.forecast import spoken_duration
 from fststmf_core.studies.sources import Source
 from fststmf_core.validation import require_integer
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 Stopping = Callable[[], bool]
+
+_RUNS_TO_FORECAST = 8
 
 
 @dataclass(frozen=True)
@@ -49,10 +53,9 @@ def default_workers(shapes: Iterable[tuple[int, int]]) -> int:
 
 
 @contextmanager
-def local_threads(workers: int, progress: Progress = silent) -> Iterator[Pool]:
+def local_threads(workers: int) -> Iterator[Pool]:
     """On leaving, fits under way are interrupted and every thread has ended."""
     require_integer("The number of workers", workers, 1, 1024)
-    wait_until_warm(progress)
     stop = threading.Event()
     executor = ThreadPoolExecutor(workers, thread_name_prefix="fststmf-study")
     try:
@@ -62,30 +65,46 @@ def local_threads(workers: int, progress: Progress = silent) -> Iterator[Pool]:
         executor.shutdown(cancel_futures=True)
 
 
+def pool_or_threads(pool: Pool | None, shapes: Iterable[tuple[int, int]]) -> AbstractContextManager[Pool]:
+    return local_threads(default_workers(shapes)) if pool is None else nullcontext(pool)
+
+
 def completed(
     pool: Pool,
     work: Callable[[Task, Source, Stopping], Outcome],
-    tasks: Iterable[tuple[Task, Source]],
-    tick: Callable[[], None],
+    tasks: Sequence[tuple[Task, Source]],
+    progress: Progress,
+    done_before: int = 0,
 ) -> Iterator[tuple[Task, Outcome | str]]:
-    """Each task as it ends, with its outcome or the reason why it failed.
+    """Each task as it ends, with its outcome or the reason why it failed, until ``progress`` says stop.
 
-    ``tick`` is called several times a second and may raise to end it all. Only a few tasks wait in the
-    executor at a time, so they end roughly in order, and a study of any length takes the same memory.
+    Only a few tasks wait in the executor at a time, so they end roughly in order, and a study of any
+    length takes the same memory.
     """
-    waiting = iter(tasks)
+    waiting, total = iter(tasks), done_before + len(tasks)
     under_way: dict[Future[Outcome], Task] = {}
-    while True:
-        tick()
-        for task, source in islice(waiting, max(2 * max(pool.workers(), 1) - len(under_way), 0)):
-            under_way[pool.executor.submit(work, task, pool.share(source), pool.stopping)] = task
-        if not under_way:
+    began, done, seconds_a_run = time.monotonic(), 0, 0.0
+    while left := len(tasks) - done:
+        doing = f"{total - left:,} of {total:,} runs done"
+        if not (workers := pool.workers()):
+            doing += "; waiting for a worker"
+        elif done >= max(2 * workers, _RUNS_TO_FORECAST):
+            doing += f", about {spoken_duration(seconds_a_run * left)} left"
+        try:
+            progress(1 - left / total, doing)
+        except Stopped:
             return
+        for task, source in islice(waiting, max(2 * max(workers, 1) - len(under_way), 0)):
+            under_way[pool.executor.submit(work, task, pool.share(source), pool.stopping)] = task
         for future in wait(under_way, TICK_SECONDS, FIRST_COMPLETED).done:
-            outcome: Outcome | str
-            try:
-                outcome = future.result()
-            except Exception as error:
-                pool.workers()  # A lost cluster is no fault of this task.
-                outcome = failure_reason(error)
-            yield under_way.pop(future), outcome
+            done += 1
+            seconds_a_run = (time.monotonic() - began) / done
+            yield under_way.pop(future), _outcome(pool, future)
+
+
+def _outcome(pool: Pool, future: Future[Outcome]) -> Outcome | str:
+    try:
+        return future.result()
+    except Exception as error:
+        pool.workers()  # A lost cluster is no fault of this task.
+        return failure_reason(error)

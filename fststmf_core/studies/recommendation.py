@@ -6,6 +6,7 @@ import numpy as np
 
 from fststmf_core.runs.methods import Method
 from fststmf_core.studies.evidence import Evidence
+from fststmf_core.studies.forecast import counted
 
 # A smaller gain in held-out error is not worth a remark.
 NOTABLE_GAIN = 0.05
@@ -13,11 +14,12 @@ NOTABLE_GAIN = 0.05
 
 @dataclass(frozen=True)
 class Recommendation:
-    """``aside`` names a method that predicts hidden cells better, if there is one."""
+    """``imputer`` is a method that predicts hidden cells better, if there is one; ``aside`` says so."""
 
     method: Method
     sentence: str
-    aside: str
+    imputer: Method | None = None
+    aside: str = ""
 
 
 def recommend(evidence: Evidence) -> Recommendation:
@@ -34,7 +36,11 @@ def recommend(evidence: Evidence) -> Recommendation:
     winner, rival = methods[best], methods[second].label
 
     among = "of the paper's strategies" if len(contenders) < len(methods) else "of these methods"
-    where = "on this data set" if evidence.over_restarts else f"over {_count(len(evidence.data_sets))}"
+    where = (
+        "on this data set"
+        if evidence.over_restarts
+        else f"over {counted(len(evidence.data_sets), 'data set')}"
+    )
     if np.isclose(both[best], both[second]) and np.isclose(final[best], final[second]):
         certainty = f"level with {rival}"
     elif test := evidence.tests.get("both"):
@@ -42,22 +48,20 @@ def recommend(evidence: Evidence) -> Recommendation:
         certainty = f"{lead} {rival}"
     else:
         certainty = f"before {rival} (too few data sets to test the lead)"
+    ranks = "ranks" if evidence.study.n_ended == evidence.study.n_planned else "so far ranks"
     sentence = (
-        f"Use {winner.label}: {among} it ranks first for speed and final error together {where}, {certainty}."
+        f"Use {winner.label}: {among} it {ranks} first for speed and final error together {where}, "
+        f"{certainty}."
     )
-    return Recommendation(winner, sentence, _aside(evidence, winner))
+    return Recommendation(winner, sentence, *_better_imputer(evidence, winner))
 
 
-def _count(n_data_sets: int) -> str:
-    return f"{n_data_sets} data set{'s' * (n_data_sets > 1)}"
-
-
-def _aside(evidence: Evidence, winner: Method) -> str:
+def _better_imputer(evidence: Evidence, winner: Method) -> tuple[Method | None, str]:
     errors = {entry: evidence.median_score(entry.key, "rmse_p") for entry in evidence.methods}
     best = min(errors, key=errors.__getitem__)
     if not errors[best] < (1 - NOTABLE_GAIN) * errors[winner] - 1e-9:
-        return ""
-    return (
+        return None, ""
+    return best, (
         f"For filling in missing cells, {best.label} does better: its median error on hidden cells "
         f"(RMSE-P) is {errors[best]:.3g} against {errors[winner]:.3g}."
     )

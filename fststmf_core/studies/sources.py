@@ -33,21 +33,32 @@ class Simulated:
     def name(self) -> str:
         return f"simulated {self.shape[0]}x{self.shape[1]} lambda={self.tropical_share:g} seed={self.seed}"
 
+    @property
+    def content(self) -> object:
+        """Equal for data sets of equal values."""
+        return self
+
     def matrix(self) -> np.ndarray:
         return mixture(*self.shape, PLANTED_RANK, self.tropical_share, random_state=self.seed)
 
 
 @dataclass(frozen=True)
 class Measured:
-    """A user's matrix. Build it with `measured`."""
+    """A user's matrix. Build it with `measured`. A study's folder keeps all of it but the values."""
 
     name: str
     shape: tuple[int, int]
     checksum: str
-    values: np.ndarray = field(compare=False, repr=False)
+    values: np.ndarray | None = field(default=None, compare=False, repr=False)
     group = "measured"
 
+    @property
+    def content(self) -> object:
+        return self.shape, self.checksum
+
     def matrix(self) -> np.ndarray:
+        if self.values is None:
+            raise InputError(f"The values of {self.name} are not stored. To resume, plan the study again.")
         return self.values
 
 
@@ -87,6 +98,10 @@ class Family:
         for share in self.tropical_shares:
             require_number("The tropical share (λ)", share, 0, 1)
         object.__setattr__(self, "tropical_shares", tuple(sorted(set(map(float, self.tropical_shares)))))
+
+    @property
+    def shapes(self) -> list[tuple[int, int]]:
+        return [self.shape] * (self.count * len(self.tropical_shares))
 
     def recipes(self, seed: int = 0) -> tuple[Simulated, ...]:
         """Each has a seed of its own: mixtures of the same two factors would not be independent."""

@@ -77,6 +77,13 @@ class DataSetRuns:
     def standings(self) -> dict[Entrant, Standing]:
         return {entrant: self._standing(entrant) for entrant in self.design.entrants(self.source.shape)}
 
+    def by_shape(self, key: str) -> dict[str, Standing]:
+        return {
+            entrant.shape_name(self.source.shape): standing
+            for entrant, standing in self.standings.items()
+            if entrant.key == key and standing.restarts
+        }
+
     def rounded(self, errors: np.ndarray) -> np.ndarray:
         """Errors in a form in which rounding noise makes no difference."""
         unit = self.scale.first if self.scale and self.scale.first else 1.0

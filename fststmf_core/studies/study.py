@@ -1,17 +1,15 @@
 """A strategy study as a value, and the loop that completes one."""
 
-import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from fststmf_core.errors import Stopped
 from fststmf_core.progress import Progress, silent
-from fststmf_core.studies.design import Design, spoken_duration
-from fststmf_core.studies.executors import Pool, completed, default_workers, local_threads
+from fststmf_core.studies.design import Design
+from fststmf_core.studies.executors import Pool, completed, pool_or_threads
+from fststmf_core.studies.forecast import counted
 from fststmf_core.studies.sources import Source
 from fststmf_core.studies.standings import DataSetRuns
-from fststmf_core.studies.tasks import Run, Task, run_task
+from fststmf_core.studies.tasks import Run, Task, failure_lines, run_task
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +49,22 @@ class Study:
     def n_finished(self) -> int:
         return self.n_ended - len(self.failures())
 
+    @property
+    def description(self) -> str:
+        design = self.design
+        return (
+            f"{counted(len(design.methods), 'method')} × {counted(len(self.data_sets), 'data set')} × "
+            f"{counted(design.restarts, 'restart')}{', tall and wide' * design.both_shapes}, at rank "
+            f"{design.rank}, with {design.budget_in_words} a run"
+        )
+
+    @property
+    def complete(self) -> bool:
+        return self.n_finished == self.n_planned
+
+    def failure_summary(self) -> list[str]:
+        return failure_lines((task.entrant.key, reason) for task, reason in self.failures())
+
     def failures(self) -> list[tuple[Task, str]]:
         return [
             (Task(self.design, number, *place), outcome)
@@ -83,26 +97,13 @@ def run_study(
 
     ``on_run`` is told of each as it ends. If ``progress`` raises `Stopped`, the study so far is returned.
     """
-    if pool is None:
-        with local_threads(default_workers(study.shapes), progress) as threads:
-            return run_study(study, threads, progress, on_run)
-    sources, total = study.sources, study.n_planned
-    tasks = [task for task in study.tasks() if not isinstance(study.outcome(task), Run)]
-    began, done, seconds_a_run = time.monotonic(), 0, 0.0
-
-    def tick() -> None:
-        left = len(tasks) - done
-        doing = f"{total - left:,} of {total:,} runs done"
-        if not (workers := pool.workers()):
-            doing += "; waiting for a worker"
-        elif left and done >= max(2 * workers, len(study.design.methods)):
-            doing += f", about {spoken_duration(seconds_a_run * left)} left"
-        progress(1 - left / total, doing)
-
-    with suppress(Stopped):
-        for task, outcome in completed(pool, run_task, ((one, sources[one.data_set]) for one in tasks), tick):
-            study, done = study.with_outcome(task, outcome), done + 1
-            seconds_a_run = (time.monotonic() - began) / done
+    sources = study.sources
+    tasks = [
+        (task, sources[task.data_set]) for task in study.tasks() if not isinstance(study.outcome(task), Run)
+    ]
+    with pool_or_threads(pool, study.shapes) as pool:
+        for task, outcome in completed(pool, run_task, tasks, progress, study.n_finished):
+            study = study.with_outcome(task, outcome)
             if on_run is not None:
                 on_run(study, task)
     return study

@@ -10,6 +10,11 @@ from fststmf_core.studies.evidence import CRITERIA, Evidence
 from fststmf_core.studies.study import Study
 from fststmf_core.studies.tasks import Run
 
+SUMMARY_NOTE = (
+    "Medians, with the best average rank for speed and final error first. DC (distance correlation, 0 to 1) "
+    "says how well distances between samples are kept; RMSE-P is the error on hidden cells and RMSE-A on "
+    "fitted ones."
+)
 _RUN_COLUMNS = (
     "dataset group method label shape turned restart seed status steps seconds first_error error ne"
 )
@@ -83,7 +88,7 @@ def summary_table(evidence: Evidence) -> pd.DataFrame:
     """Medians for each method, the best average rank first."""
     rows = []
     for entry, rank in zip(evidence.methods, evidence.ranks["both"].mean(axis=0), strict=True):
-        finals, reach = evidence.errors(Entrant(entry.key))[:, -1], evidence.reach(entry.key)
+        finals, reach = evidence.errors(entry.key)[:, -1], evidence.reach(entry.key)
         when = np.median(reach)
         rows.append(
             {

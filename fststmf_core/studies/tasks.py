@@ -1,6 +1,9 @@
 """One run of a study: all that it needs is in its task and data set, so it can run anywhere."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,8 +15,12 @@ from fststmf_core.preparation.holdout import hold_out
 from fststmf_core.runs.methods import method
 from fststmf_core.studies.design import Design, Entrant
 from fststmf_core.studies.executors import Stopping
+from fststmf_core.studies.forecast import counted
 from fststmf_core.studies.sources import Simulated, Source
 from fststmf_core.tracing import StopReason
+
+if TYPE_CHECKING:
+    from fststmf_core.estimator import Imputer
 
 MOST_POINTS = 400
 
@@ -55,10 +62,7 @@ def run_task(task: Task, source: Source, stopping: Stopping) -> Run:
         flip = task.entrant.turned and task.entrant.transposes(source.shape)
         if task.entrant.turned:
             model.set_params(wide=False)
-        if not stopping():
-            model.fit(train.T if flip else train, callback=lambda _: stopping())
-        if stopping():  # A run that was cut short must not stand beside whole ones.
-            raise Stopped
+        fit_whole(model, train.T if flip else train, stopping)
         prediction = model.reconstruct().T if flip else model.reconstruct()
         return Run(
             _thinned(model.trace_[["seconds", "step", "error"]].to_numpy(dtype=np.float64)),
@@ -69,9 +73,26 @@ def run_task(task: Task, source: Source, stopping: Stopping) -> Run:
         )
 
 
+def fit_whole(model: "Imputer", train: np.ndarray, stopping: Stopping) -> None:
+    """Raises `Stopped` in place of a fit that was cut short, which must not stand beside whole ones."""
+    if stopping() or model.fit(train, callback=lambda _: stopping()).stop_reason_ == "stopped":
+        raise Stopped
+
+
+def failure_lines(failures: Iterable[tuple[str, str]]) -> list[str]:
+    """A line for each pair of method key and reason, however many runs it cost."""
+    counts = Counter(failures)
+    return [
+        f"{method(key).label} failed in {counted(count, 'run')}: {why}"
+        for (key, why), count in counts.items()
+    ]
+
+
 def _thinned(trace: np.ndarray) -> np.ndarray:
     """By position and not by time, so that a trial budget keeps the same points on any machine."""
     if len(trace) <= MOST_POINTS:
         return trace
-    ends = 1, len(trace), MOST_POINTS // 2
-    return trace[np.unique(np.rint(np.r_[np.linspace(*ends), np.geomspace(*ends)]).astype(int)) - 1]
+    # The point before the last is when the fit reached its final error.
+    ends = 1, len(trace) - 1, MOST_POINTS // 2
+    kept = np.rint(np.r_[np.linspace(*ends), np.geomspace(*ends), len(trace)])
+    return trace[np.unique(kept.astype(int)) - 1]

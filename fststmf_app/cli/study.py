@@ -1,0 +1,95 @@
+"""`fststmf study`: methods × data sets × restarts, as in the paper's experiments."""
+
+import argparse
+from pathlib import Path
+
+from fststmf_app.cli.preparation_options import add_preparation_arguments
+from fststmf_app.cli.reading_options import add_reading_arguments
+from fststmf_core.examples import EXAMPLES
+from fststmf_core.runs.methods import NAMED_METHODS
+
+PRESET_NAMES = ("selections", "shape", "final")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files",
+        nargs="*",
+        type=Path,
+        metavar="FILE",
+        help="each is one data set: a matrix, a folder of per-sample files, or a saved analysis",
+    )
+    parser.add_argument("--example", choices=list(EXAMPLES), help="add an example as a data set")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        required=True,
+        metavar="DIR",
+        help="for the results; the same command resumes there",
+    )
+    parser.add_argument(
+        "--preset", choices=PRESET_NAMES, help="one of the paper's experiments, scaled to minutes"
+    )
+    parser.add_argument(
+        "--full-size", action="store_true", help="the preset at the paper's size: days of CPU time"
+    )
+    parser.add_argument("--dry-run", action="store_true", help="say how long it would take, and run nothing")
+
+    simulated = parser.add_argument_group("simulated data", "Used if asked for, or if there is no FILE.")
+    simulated.add_argument("--synthetic", metavar="ROWSxCOLUMNS", help="the size (default: 200x200)")
+    simulated.add_argument("--datasets", type=int, metavar="N", help="matrices for each lambda (default: 10)")
+    simulated.add_argument(
+        "--lambda",
+        type=_shares,
+        dest="shares",
+        metavar="A,B",
+        help="from 0, linear, to 1, tropical (default: 0.5)",
+    )
+
+    runs = parser.add_argument_group(
+        "runs", f"Methods: {', '.join(NAMED_METHODS)}, or a variant such as by_row-td_b-none-as_given."
+    )
+    runs.add_argument(
+        "--methods",
+        type=_words,
+        metavar="A,B",
+        help="compared with stmf (default: fast_stmf,by_element,by_matrix,two_sided,nmf)",
+    )
+    runs.add_argument("--restarts", type=int, metavar="N", help="starts on each data set (default: 3)")
+    budget = runs.add_mutually_exclusive_group()
+    budget.add_argument("--time-limit", type=float, metavar="S", help="CPU seconds a run (default: 1)")
+    budget.add_argument(
+        "--max-trials", type=int, metavar="N", help="trials a run; the study then repeats exactly"
+    )
+    runs.add_argument("--both-shapes", action=argparse.BooleanOptionalAction, help="compare tall with wide")
+    runs.add_argument("--rank", type=int, metavar="R", help="the number of factors (default: 3)")
+    runs.add_argument(
+        "--seed", type=int, metavar="N", help="decides data, hidden cells and starts (default: 0)"
+    )
+    runs.add_argument(
+        "--hide", type=float, dest="hidden_fraction", metavar="SHARE", help="cells to score on (default: 0.2)"
+    )
+    where = runs.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=int, metavar="N", help="local threads (default: one a core)")
+    where.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on a Dask cluster, such as tcp://127.0.0.1:8786"
+    )
+    add_preparation_arguments(parser)
+    add_reading_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from fststmf_app.cli.study_run import run_and_write
+
+    return run_and_write(arguments)
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(text.replace(",", " ").split())
+
+
+def _shares(text: str) -> tuple[float, ...]:
+    try:
+        return tuple(map(float, _words(text)))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not like 0,0.5,1") from None

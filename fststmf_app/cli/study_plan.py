@@ -1,0 +1,83 @@
+"""From the arguments of `fststmf study` to a planned study."""
+
+import argparse
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from fststmf_app.cli.preparation_options import chosen_preparation, preparation_overrides
+from fststmf_app.cli.progress_bar import progress_bar
+from fststmf_app.cli.reading_options import reading_options
+from fststmf_app.cli.terminal import say
+from fststmf_app.loading import Source, open_if_saved
+from fststmf_core.errors import InputError
+from fststmf_core.examples import load_example
+from fststmf_core.preparation.pipeline import prepare
+from fststmf_core.reading import read_matrix
+from fststmf_core.studies.design import Design
+from fststmf_core.studies.presets import PRESETS
+from fststmf_core.studies.sources import Family, Measured, measured, parse_shape
+from fststmf_core.studies.study import Study
+
+
+def planned_study(arguments: argparse.Namespace) -> Study:
+    """Settings are checked before any file is read."""
+    if arguments.full_size and not arguments.preset:
+        raise InputError("--full-size is the size of a preset. Add one, such as --preset final.")
+    design, family = (
+        PRESETS[arguments.preset].sized(arguments.full_size) if arguments.preset else (Design(), Family())
+    )
+    design = replace(
+        design, **_given({field.name: getattr(arguments, field.name) for field in fields(Design)})
+    )
+    shape = None if arguments.synthetic is None else parse_shape(arguments.synthetic)
+    asked = _given({"shape": shape, "count": arguments.datasets, "tropical_shares": arguments.shares})
+    family, overrides = replace(family, **asked), preparation_overrides(arguments)
+
+    paths: list[Path | None] = [*arguments.files, *[None] * bool(arguments.example)]
+    simulated = family.recipes(design.seed) if shape or not paths else ()
+    if asked and not simulated:
+        say("Note: each FILE is one data set. --datasets and --lambda only count with --synthetic.")
+    if overrides and not paths:
+        say("Note: simulated matrices are not prepared, so the options for that change nothing.")
+    sources = [_data_set(arguments, path) for path in paths]
+    if len({source.name for source in sources}) < len(sources):
+        sources = [
+            replace(source, name=str(path or source.name))
+            for source, path in zip(sources, paths, strict=True)
+        ]
+    return Study.planned(design, [*sources, *simulated])
+
+
+def _given(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _data_set(arguments: argparse.Namespace, path: Path | None) -> Measured:
+    """A file, or the example where there is no path."""
+    options, saved = reading_options(arguments), None
+    with progress_bar() as progress:
+        if path is None:
+            dataset = load_example(arguments.example)
+        elif saved := open_if_saved(Source((path,), options), progress):
+            dataset = saved.analysis.dataset
+        else:
+            dataset = read_matrix(path, progress=progress, **options)
+    say(f"Read {dataset.name}: {len(dataset.values):,} samples × {dataset.values.shape[1]:,} genes.")
+    for note in dataset.notes:
+        say(f"Note: {note}")
+    if len(dataset.values) == 1:
+        raise InputError(
+            f"{dataset.name} has one sample, and each FILE of a study is a data set of its own. "
+            "Put per-sample files in a folder, and give the folder."
+        )
+    if saved:
+        settings = replace(saved.analysis.settings.preparation, **preparation_overrides(arguments))
+    else:
+        settings = chosen_preparation(arguments, dataset)
+    try:
+        with progress_bar() as progress:
+            prepared = prepare(dataset, settings, progress, saved.analysis.prepared if saved else None)
+    except InputError as error:
+        raise InputError(f"{dataset.name}: {error}") from error
+    return measured(dataset.name, prepared.matrix)
