@@ -11,6 +11,7 @@ from fststmf_core.errors import InputError
 COMMANDS = {
     "inspect": "say how a file is read, as JSON",
     "fit": "analyse a matrix and write tables, a report and a saved analysis",
+    "study": "compare methods over data sets and restarts, as the paper does",
 }
 BAD_INPUT = 2
 INTERRUPTED = 130
