@@ -53,7 +53,7 @@ def preparation_overrides(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def chosen_preparation(arguments: argparse.Namespace, dataset: "Dataset", **defaults: Any) -> Preparation:
-    """The suggestion for the dataset as ``defaults`` and then the flags change it. The reasons are printed."""
+    """The suggestion for the dataset as ``defaults`` and then the flags change it. Its reasons are said."""
     from fststmf_core.preparation.suggestion import suggest
 
     suggestion, reasons = suggest(dataset)

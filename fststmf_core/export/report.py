@@ -12,6 +12,7 @@ from fststmf_core.export.html import Block, Chart, Code, Heading, Items, Paragra
 from fststmf_core.export.methods_text import methods_text
 from fststmf_core.export.recipes import command_line, needed_files, python_script
 from fststmf_core.export.record import Record
+from fststmf_core.export.report_factors import agreement_sentence, factor_blocks
 from fststmf_core.figures.imputation import PANELS_IN_A_ROW, predicted_against_true, score_figure
 from fststmf_core.figures.race import race_figure
 from fststmf_core.reading.names import counted, listed
@@ -38,6 +39,7 @@ def report_bytes(record: Record) -> bytes:
     analysis = record.analysis
     blocks = [
         *_summary(record),
+        *factor_blocks(analysis),
         *_prediction(record),
         *_progress(analysis),
         *_data(analysis),
@@ -74,6 +76,8 @@ def _summary(record: Record) -> Iterator[Block]:
         "model the strongest factor alone sets each value; in a linear model such as NMF the factors add up."
     )
     yield Paragraph(f"{found.headline} {found.structure_sentence}".strip(), "lead")
+    if agreement := agreement_sentence(analysis):
+        yield Paragraph(agreement, "lead")
     cautions = [*found.warnings]
     cautions += [f"{method_label(key)} failed. {reason}" for key, reason in analysis.failures.items()]
     if analysis.unfinished:
@@ -115,7 +119,7 @@ def _progress(analysis: Analysis) -> Iterator[Block]:
     measure = (
         "NE is 1 where the older STMF method starts and 0 where it ends, so below 0 beats it."
         if now.has_ne
-        else "The b-norm is the sum of absolute errors. NE is undefined, as STMF did not improve on its start."
+        else "The b-norm is the sum of absolute errors. NE is undefined, as STMF gained nothing."
     )
     yield Heading("How the fits went")
     yield Chart(

@@ -8,11 +8,15 @@ import pandas as pd
 
 from fststmf_core.export.files import csv_bytes
 from fststmf_core.export.record import Output, Record
-from fststmf_core.interpretation.convention import factors_of
+from fststmf_core.interpretation.agreement import agreement_table, factor_tests
+from fststmf_core.interpretation.annotations import annotations_of, is_classes
+from fststmf_core.interpretation.convention import factors_of, main_methods, with_factors
+from fststmf_core.interpretation.samples import sample_groups
+from fststmf_core.interpretation.top_genes import top_genes
 from fststmf_core.runs.analysis import Analysis, Result
 from fststmf_core.runs.curves import race
 from fststmf_core.runs.filled_tables import filled_cells, filled_matrix, removed_rows
-from fststmf_core.runs.methods import catalogue
+from fststmf_core.runs.methods import catalogue, method_label
 from fststmf_core.runs.scoreboard import score_table
 
 _DESCRIPTIONS = {
@@ -20,38 +24,33 @@ _DESCRIPTIONS = {
     "imputed.csv": "Your matrix with its missing cells filled. Measured values are unchanged.",
     "filled_cells.csv": "Each cell that was filled, with its value.",
     "removed_rows.csv": "Each gene and sample that preparation removed, and the step that did.",
-    "sample_groups.csv": "Each sample's dominant factor under each method, beside its annotations.",
+    "sample_groups.csv": "Each sample's dominant factor under each method.",
+    "top_genes.csv": "The genes that mark each factor, by their real names, for an enrichment tool.",
+    "agreement.csv": "How well the sample groups match each annotation: adjusted Rand index and silhouette.",
+    "factor_tests.csv": "Each factor tested against each annotation, with corrected p-values (q).",
     "meta_genes.csv": "The genes in each meta-gene, the most typical first.",
     "meta_gene_values.csv": "Samples × meta-genes: the matrix that was factorized.",
     "traces.csv": "Each method's error against time and steps.",
 }
 
 
+Frames = dict[str, Callable[[], pd.DataFrame]]
+
+
 def result_tables(record: Record) -> list[Output]:
     """U.csv and V.csv are of the first method that has factors; the other pairs carry their method's key."""
-    analysis, meta = record.analysis, record.analysis.prepared.meta
-    fitted = [result for result in analysis.results.values() if result.method.product]
-    frames: dict[str, Callable[[], pd.DataFrame]] = {"scores.csv": lambda: _scores(analysis)}
-    if (filling := record.filling) is not None:
-        scale, keep = record.original_scale, record.keep_removed
-        frames["imputed.csv"] = partial(filled_matrix, analysis, filling, scale, keep)
-        if record.fill is not None:
-            frames["filled_cells.csv"] = lambda: filled_cells(analysis, filling, scale).set_index("sample")
-    if any(step.removed_genes or step.removed_samples for step in analysis.prepared.steps):
-        frames["removed_rows.csv"] = lambda: removed_rows(analysis).set_index("kind")
-    if fitted:
-        frames["sample_groups.csv"] = lambda: _sample_groups(analysis, fitted)
-    if meta is not None:
-        frames["meta_genes.csv"] = lambda: meta.members.set_index("meta_gene")
-        frames["meta_gene_values.csv"] = lambda: meta.values.rename_axis(index="sample")
-    frames["traces.csv"] = lambda: _traces(analysis)
-    pairs = [_factor_tables(analysis, result, "" if result is fitted[0] else result.key) for result in fitted]
+    analysis = record.analysis
+    frames = {
+        "scores.csv": partial(_scores, analysis),
+        **_of_filling(record),
+        **_of_factors(analysis),
+        **_of_meta_genes(analysis),
+        "traces.csv": partial(_traces, analysis),
+    }
     tables = [_table(name, _DESCRIPTIONS[name], frame) for name, frame in frames.items()]
-    return [
-        *(table for pair in pairs[:1] for table in pair),
-        *tables,
-        *(t for pair in pairs[1:] for t in pair),
-    ]
+    fitted = [result for result in analysis.results.values() if result.method.product]
+    pairs = [table for result in fitted for table in _factor_pair(analysis, result, result is fitted[0])]
+    return [*pairs[:2], *tables, *pairs[2:]]
 
 
 def every_table_name() -> list[str]:
@@ -67,23 +66,23 @@ def _factor_names(key: str) -> list[str]:
     return [f"{side}_{key}.csv" if key else f"{side}.csv" for side in "UV"]
 
 
-def _factor_tables(analysis: Analysis, result: Result, key: str) -> list[Output]:
+def _factor_pair(analysis: Analysis, result: Result, first: bool) -> list[Output]:
     label, genes = result.method.label, "genes" if analysis.prepared.meta is None else "meta-genes"
     model = (
         "the largest U[i,k] + V[k,j]" if result.method.product == "max_plus" else "the sum of U[i,k] × V[k,j]"
     )
     model += f", less {result.shift!r}" if result.shift else ""
-    U_name, V_name = _factor_names(key)
+    U_name, V_name = _factor_names("" if first else result.key)
     return [
         _table(
             U_name,
             f"{label}: samples × factors.",
-            lambda: factors_of(analysis, result).U.rename_axis(index="sample"),
+            lambda: factors_of(analysis, result.key).U.rename_axis(index="sample"),
         ),
         _table(
             V_name,
             f"{label}: factors × {genes}. The model of cell i, j is {model}.",
-            lambda: factors_of(analysis, result).V.rename_axis(index="factor"),
+            lambda: factors_of(analysis, result.key).V.rename_axis(index="factor"),
         ),
     ]
 
@@ -92,14 +91,53 @@ def _scores(analysis: Analysis) -> pd.DataFrame:
     return score_table(analysis).rename_axis(index="key").reset_index().set_index("method")
 
 
-def _sample_groups(analysis: Analysis, fitted: list[Result]) -> pd.DataFrame:
-    groups = [factors_of(analysis, result).groups.rename(result.method.label) for result in fitted]
-    annotations = analysis.dataset.annotations.reindex(analysis.prepared.matrix.index)
-    return pd.concat([*groups, annotations], axis=1).rename_axis(index="sample")
+def _of_filling(record: Record) -> Frames:
+    analysis, scale = record.analysis, record.original_scale
+    frames: Frames = {}
+    if (filling := record.filling) is not None:
+        frames["imputed.csv"] = partial(filled_matrix, analysis, filling, scale, record.keep_removed)
+        if filling.values.size:
+            frames["filled_cells.csv"] = lambda: filled_cells(analysis, filling, scale).set_index("sample")
+    if analysis.prepared.genes.shape != analysis.dataset.values.shape:
+        frames["removed_rows.csv"] = lambda: removed_rows(analysis).set_index("kind")
+    return frames
+
+
+def _of_factors(analysis: Analysis) -> Frames:
+    if not (keys := with_factors(analysis)):
+        return {}
+
+    def by_method(table_of: Callable[[Analysis, str], pd.DataFrame]) -> pd.DataFrame:
+        return _stacked({key: table_of(analysis, key) for key in main_methods(analysis)})
+
+    frames: Frames = {
+        "sample_groups.csv": partial(sample_groups, analysis, keys),
+        "top_genes.csv": partial(by_method, top_genes),
+    }
+    if annotations := annotations_of(analysis):
+        frames["factor_tests.csv"] = partial(by_method, factor_tests)
+    if any(map(is_classes, annotations.values())):
+        frames["agreement.csv"] = lambda: agreement_table(analysis).set_index("annotation")
+    return frames
+
+
+def _of_meta_genes(analysis: Analysis) -> Frames:
+    if (meta := analysis.prepared.meta) is None:
+        return {}
+    return {
+        "meta_genes.csv": lambda: meta.members.set_index("meta_gene"),
+        "meta_gene_values.csv": lambda: meta.values.rename_axis(index="sample"),
+    }
+
+
+def _stacked(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """Tables by method key, one under the other, with the method's name in front."""
+    named = {method_label(key): table for key, table in tables.items()}
+    return pd.concat(named, names=["method", None]).droplevel(1)
 
 
 def _traces(analysis: Analysis) -> pd.DataFrame:
-    traces = {result.method.label: result.trace for result in analysis.results.values()}
-    table = pd.concat(traces, names=["method", None]).droplevel(1).rename(columns={"error": "b_norm"})
+    table = _stacked({key: result.trace for key, result in analysis.results.items()})
     scale = race(analysis).scale
-    return table.assign(ne=scale.of(table["b_norm"].to_numpy()) if scale else np.nan)
+    ne = scale.of(table["error"].to_numpy()) if scale else np.nan
+    return table.rename(columns={"error": "b_norm"}).assign(ne=ne)
