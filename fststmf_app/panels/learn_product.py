@@ -2,132 +2,159 @@
 
 from collections.abc import Callable
 from functools import partial
+from html import escape
 
 import numpy as np
 import streamlit as st
 
-from fststmf_app.panels.learn_stage import say
+from fststmf_app.panels.learn_stage import conclude, say
 from fststmf_app.widgets.binding import bound
+from fststmf_app.widgets.matrix_table import FACTOR_TINTS
 from fststmf_app.workspace import Workspace
+from fststmf_core.errors import InputError
 from fststmf_core.lessons.notation import names, number
 from fststmf_core.lessons.products import FIRST_FACTORS, Factors, Side, Working, entry_text
 
-_FACTORS, _CELL = "learn_factors", "learn_cell"
-_COLOURS = ("violet", "orange")
+_FACTORS, _CELL, _REFUSAL = "learn_factors", "learn_cell", "learn_refusal"
+# Streamlit's columns have a least width that five of them in a third of the screen do not reach.
 _STYLE = """<style>
-[class*="st-key-learn_grid"] :is(input, button p) { font-size: 1.4rem; text-align: center; }
-[class*="st-key-learn_grid"] :is(input, button) { padding: 0.15rem 0; }
+[class*="st-key-learn_grid"] { display: grid; align-items: center; gap: 5px;
+  grid-template-columns: 1.5rem repeat(4, minmax(0, 1fr)); }
+.st-key-learn_grid_U { grid-template-columns: 1.5rem repeat(2, calc((100% - 1.5rem - 20px) / 4)); }
+[class*="st-key-learn_grid"] :is(input, button) { padding: 0; }
+.st-key-lesson [class*="st-key-learn_grid"] :is(input, button p) { font-size: 1.5rem; text-align: center;
+  white-space: nowrap; }
+.st-key-lesson [class*="st-key-learn_grid"][class*="_long"] :is(input, button p) { font-size: 1rem; }
 [class*="st-key-learn_grid"] [data-testid="InputInstructions"] { display: none; }
-[class*="st-key-learn_grid"] button { min-height: 2.8rem; }
-[class*="st-key-learn_grid"] button p { white-space: nowrap; font-weight: 600; }
-[class*="st-key-learn_grid"][class*="_long"] button p { font-size: 0.9rem; }
-[class*="st-key-learn_working"] p { font-size: 1.35rem; }
-.lesson-label { text-align: center; opacity: 0.75; }
+.lesson-label { text-align: center; line-height: 1.1; }
+.lesson-title { font-size: 1.2rem; line-height: 1.2; }
+.lesson-working { font-size: 1.5rem; line-height: 1.4; }
+.lesson-working div { padding: 0 0.6rem; margin-bottom: 4px; border-radius: 5px; white-space: nowrap; }
+.lesson-working .idle { opacity: 0.6; }
+.lesson-working.long { font-size: 1.1rem; line-height: 1.9; }
 </style>"""
 
 
 def draw_product(workspace: Workspace) -> None:
-    st.html(_STYLE)
-    say(
-        "The same two small matrices, multiplied in two ways. Edit U or V, and click a cell of either product "
-        "to see its terms. Try lowering a term that loses: which product notices?"
-    )
     factors: Factors = workspace.choices.get(_FACTORS, FIRST_FACTORS)
     i, j = workspace.choices.get(_CELL, (0, 0))
-    editors, tropical, ordinary = st.columns([5, 6, 6], gap="medium")
+    st.html(_STYLE)
+    st.html(_highlights(factors, i, j))
+    say(
+        "Think of a factor (F) as a gene programme. U says how active it is in each sample (S), and V how much "
+        "it drives each gene (G). Ordinarily all programmes add up. In max-plus, also called tropical, only "
+        "the strongest one counts."
+    )
+    editors, tropical, ordinary = st.columns(3, gap="medium")
     with editors, st.container(gap="xsmall"):
-        _draw_editor(workspace, factors, "U", "**U**: samples (S) × factors (F)", "SF")
-        _draw_editor(workspace, factors, "V", "**V**: factors × genes (G)", "FG")
+        _draw_editor(workspace, factors.U, "U", "SF")
+        _draw_editor(workspace, factors.V, "V", "FG")
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.button(
                 "Reset",
-                icon=":material/restart_alt:",
                 disabled=factors is FIRST_FACTORS,
                 on_click=workspace.choices.pop,
                 args=(_FACTORS, None),
             )
-            st.caption("A blank takes no part: it is −∞ in max-plus and 0 in a sum.")
-    with tropical:
-        title = "**Max-plus, U ⊗ V**: add, keep the largest"
-        _draw_result(workspace, "tropical", title, factors.tropical(), (i, j), factors.winners)
-        _draw_working("tropical", factors.tropical_working(i, j))
-    with ordinary:
-        title = "**Ordinary, U · V**: multiply, add them all"
-        _draw_result(workspace, "ordinary", title, factors.ordinary(), (i, j), lambda i, j: [])
-        _draw_working("ordinary", factors.ordinary_working(i, j))
+            st.text("A blank takes no part: it is −∞ in max-plus and 0 in a sum.")
+    with tropical, st.container(gap="xsmall"):
+        _draw_title("Max-plus, U ⊗ V", "add, keep the largest")
+        _draw_result(workspace, "tropical", factors.tropical())
+        _draw_working(i, j, factors.tropical_working(i, j))
+    with ordinary, st.container(gap="xsmall"):
+        _draw_title("Ordinary, U · V", "multiply, add up")
+        _draw_result(workspace, "ordinary", factors.ordinary())
+        _draw_working(i, j, factors.ordinary_working(i, j))
+    if refusal := workspace.choices.pop(_REFUSAL, None):
+        st.warning(refusal, icon=":material/error:")
+    else:
+        conclude(
+            "Click a cell of either product to see its terms. Then lower a losing term: which product notices?"
+        )
+
+
+def _highlights(factors: Factors, i: int, j: int) -> str:
+    """Tint each factor and the cells that it wins alone. Outline the chosen cell and what it is made of."""
+    (m, rank), n = factors.U.shape, factors.V.shape[1]
+    outlined = [f".st-key-learn_{product}_{i}_{j} button" for product in ("tropical", "ordinary")]
+    rules = []
+    for k, tint in zip(range(rank), FACTOR_TINTS, strict=True):
+        outlined += [f".st-key-learn_U_{i}_{k}", f".st-key-learn_V_{k}_{j}"]
+        tinted = [f".st-key-learn_U_{row}_{k} input" for row in range(m)]
+        tinted += [f".st-key-learn_V_{k}_{column} input" for column in range(n)]
+        tinted += [
+            f".st-key-learn_tropical_{row}_{column} button"
+            for row, column in np.ndindex(m, n)
+            if factors.winners(row, column) == [k]
+        ]
+        rules.append(f"{', '.join(tinted)}, .lesson-working .F{k + 1} {{ background: {tint} !important; }}")
+    rules.append(f"{', '.join(outlined)} {{ outline: 3px solid !important; border-radius: 0.5rem; }}")
+    return f"<style>{' '.join(rules)}</style>"
+
+
+def _draw_title(name: str, meaning: str) -> None:
+    st.html(f'<div class="lesson-title"><b>{name}</b>: {meaning}</div>')
 
 
 def _draw_grid(key: str, shape: tuple[int, ...], letters: str, draw_cell: Callable[[int, int], None]) -> None:
-    def label(text: str) -> str:
-        return f'<div class="lesson-label">{text}</div>'
+    def label(text: str) -> None:
+        st.html(f'<div class="lesson-label">{text}</div>')
 
-    widths = [1, *[2.4] * shape[1]]
-    with st.container(key=f"learn_grid_{key}", gap="xxsmall"):
-        for column, name in zip(
-            st.columns(widths, gap="xxsmall", wrap=False)[1:], names(letters[1], shape[1]), strict=True
-        ):
-            column.html(label(name))
+    with st.container(key=f"learn_grid_{key}"):
+        for name in ["&nbsp;", *names(letters[1], shape[1])]:
+            label(name)
         for row, name in enumerate(names(letters[0], shape[0])):
-            heading, *cells = st.columns(widths, gap="xxsmall", vertical_alignment="center", wrap=False)
-            heading.html(label(name))
-            for place, cell in enumerate(cells):
-                with cell:
-                    draw_cell(row, place)
+            label(name)
+            for column in range(shape[1]):
+                draw_cell(row, column)
 
 
-def _draw_editor(workspace: Workspace, factors: Factors, side: Side, title: str, letters: str) -> None:
-    matrix = getattr(factors, side)
+def _draw_editor(workspace: Workspace, matrix: np.ndarray, side: Side, letters: str) -> None:
+    def name(row: int, column: int) -> str:
+        return f"{side} at {letters[0]}{row + 1}, {letters[1]}{column + 1}"
 
     def store(row: int, column: int, text: str) -> None:
         latest = workspace.choices.get(_FACTORS, FIRST_FACTORS)
-        workspace.choices[_FACTORS] = latest.edited(side, row, column, text)
+        try:
+            workspace.choices[_FACTORS] = latest.edited(side, row, column, text)
+        except InputError as error:  # A toast would be too small and too brief for a room.
+            workspace.choices[_REFUSAL] = f"{name(row, column)}: {error}"
 
     def draw_entry(row: int, column: int) -> None:
+        text, key = entry_text(matrix[row, column]), f"learn_{side}_{row}_{column}"
         st.text_input(
-            f"{side} {letters[0]}{row + 1} {letters[1]}{column + 1}",
+            name(row, column),
             label_visibility="collapsed",
             autocomplete="off",
-            **bound(
-                f"learn_{side}_{row}_{column}", entry_text(matrix[row, column]), partial(store, row, column)
-            ),
+            **bound(key, text, partial(store, row, column)),
         )
 
-    st.markdown(title)
+    _draw_title(side, "type in any box")
     _draw_grid(side, matrix.shape, letters, draw_entry)
 
 
-def _draw_result(
-    workspace: Workspace,
-    key: str,
-    title: str,
-    product: np.ndarray,
-    chosen: tuple[int, int],
-    winners: Callable[[int, int], list[int]],
-) -> None:
+def _draw_result(workspace: Workspace, key: str, product: np.ndarray) -> None:
     def draw_button(i: int, j: int) -> None:
-        text = number(product[i, j])
-        if (i, j) != chosen and len(won := winners(i, j)) == 1:
-            text = f":{_COLOURS[won[0]]}[{text}]"
         st.button(
-            text,
+            number(product[i, j]),
             key=f"learn_{key}_{i}_{j}",
-            type="primary" if (i, j) == chosen else "secondary",
             width="stretch",
             on_click=workspace.choices.update,
             args=({_CELL: (i, j)},),
         )
 
     long = max(len(number(value)) for value in product.flat) > 5
-    with st.container(gap="xsmall"):
-        st.markdown(title)
-        _draw_grid(key + "_long" * long, product.shape, "SG", draw_button)
+    _draw_grid(key + "_long" * long, product.shape, "SG", draw_button)
 
 
-def _draw_working(key: str, working: Working) -> None:
-    lines = [
-        f":{colour}[F{k + 1}:] &nbsp; " + (f"**{term}**" if k in working.counted else f":gray[{term}]")
-        for k, (colour, term) in enumerate(zip(_COLOURS, working.terms, strict=True))
-    ]
-    with st.container(border=True, key=f"learn_working_{key}", gap="xsmall"):
-        st.markdown("  \n".join([*lines, f"**{working.total}**"]))
-        say(working.remark)
+def _draw_working(i: int, j: int, working: Working) -> None:
+    terms = "".join(
+        f'<div class="{f"F{k + 1}" if k in working.counted else "idle"}">F{k + 1}: &nbsp;{escape(term)}</div>'
+        for k, term in enumerate(working.terms)
+    )
+    long = max(map(len, [working.total, *working.terms])) > 23
+    _draw_title(f"Cell S{i + 1}, G{j + 1}", "one term a factor")
+    st.html(
+        f'<div class="lesson-working{" long" * long}">{terms}<div><b>{escape(working.total)}</b></div></div>'
+    )
+    say(working.remark)

@@ -1,25 +1,35 @@
-"""What the lessons share: large type, the wait for the engine, and a row of scores."""
+"""What the lessons share: large type, the waits for the engine and for curves, and a row of scores."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from html import escape
 
 import streamlit as st
 
 from fststmf_app.widgets.binding import choice
+from fststmf_app.widgets.jobs import poll
+from fststmf_app.widgets.text import plain
 from fststmf_app.workspace import Workspace
-from fststmf_core.figures.lesson_charts import prediction_chart
+from fststmf_core.figures.lesson_charts import Chart
 from fststmf_core.lessons.contest import Contest
 from fststmf_core.lessons.mixing import NOISES
+from fststmf_core.lessons.sweep import Sweep
 from fststmf_core.runs.methods import method
 from fststmf_core.runs.warmup import COMPILING, is_warm
 
+# Streamlit's small grey labels wash out on a projector.
 _STYLE = """<style>
-.lesson-text { font-size: 1.1rem; line-height: 1.35; }
-.lesson-outcome { font-size: 1.2rem; line-height: 1.35; padding: 0.45rem 0.8rem; border-radius: 0.5rem;
-  background: #8C8C8C22; }
-.lesson-score { text-align: center; line-height: 1.2; padding: 0.3rem 0; margin-left: 1rem;
-  border-bottom: 4px solid; white-space: nowrap; }
-.lesson-score b { display: block; font-size: 2rem; }
+.st-key-lesson :is([data-testid="stWidgetLabel"], [data-testid="stSliderThumbValue"]) p { font-size: 1.1rem; }
+.st-key-lesson [data-testid="stSliderThumbValue"] { top: -1.7rem; }
+.st-key-lesson [data-testid="stSlider"] [data-testid="stWidgetLabel"] { margin-bottom: 0.5rem; }
+.st-key-lesson :is(button, [data-testid="stAlert"]) p { font-size: 1rem; }
+.st-key-lesson svg text { fill: currentColor; }
+.lesson-text { font-size: 1.2rem; line-height: 1.3; }
+.lesson-outcome { font-size: 1.25rem; line-height: 1.3; padding: 0.4rem 0.8rem; border-radius: 0.5rem;
+  background: #8C8C8C26; }
+.lesson-scores { display: flex; gap: 0.6rem; }
+.lesson-scores div { flex: 1 1 auto; text-align: center; font-size: 1.1rem; line-height: 1.15;
+  border-bottom: 5px solid; white-space: nowrap; }
+.lesson-scores b { display: block; font-size: 1.9rem; }
 </style>"""
 
 
@@ -58,12 +68,25 @@ def noise_slider(workspace: Workspace, key: str, default: float) -> float:
     )
 
 
-def draw_predictions(contest: Contest, keys: Sequence[str], lesson: str, height: int) -> None:
-    """Side by side, each method's error on hidden cells above its predictions of them."""
-    for column, key in zip(st.columns(len(keys), gap="xxsmall"), keys, strict=True):
-        entry = method(key)
-        column.html(
-            f'<div class="lesson-score" style="border-color: {entry.colour}">{entry.label}'
-            f"<b>{contest.error_text(key)}</b></div>"
-        )
-        column.echarts_chart(prediction_chart(contest, key), height=height, key=f"learn_{lesson}_{key}")
+def show_chart(chart: Chart, name: str, height: int) -> None:
+    st.echarts_chart(chart, height=height, key=f"learn_chart_{name}", renderer="svg")
+
+
+def follow_sweep(workspace: Workspace, sweep: Sweep, draw: Callable[[], None]) -> None:
+    """Fit the slider's other positions in the background, and redraw as they come in."""
+    job = workspace.job("lesson", sweep)
+    if not sweep.complete and (job is None or job.stop_requested):
+        job = workspace.start("lesson", lambda job: sweep.finish(job.report), sweep, "data", needs_data=False)
+    poll(workspace, draw, busy_seconds=0.5)
+    if job and job.failure:
+        st.error(plain(job.failure), icon=":material/error:")
+
+
+def draw_scores(contest: Contest, *keys: str) -> None:
+    """Each method's error on hidden cells, over its colour in the charts."""
+    tiles = "".join(
+        f'<div style="border-color: {method(key).colour}">{method(key).label}'
+        f"<b>{contest.error_text(key)}</b></div>"
+        for key in keys
+    )
+    st.html(f'<div class="lesson-scores">{tiles}</div>')

@@ -2,33 +2,48 @@
 
 import streamlit as st
 
-from fststmf_app.panels.learn_stage import conclude, draw_predictions, engine_is_ready, say
+from fststmf_app.panels.learn_stage import (
+    conclude,
+    draw_scores,
+    engine_is_ready,
+    follow_sweep,
+    say,
+    show_chart,
+)
 from fststmf_app.widgets.binding import choice
 from fststmf_app.workspace import Workspace
-from fststmf_core.figures.lesson_charts import sweep_chart
-from fststmf_core.lessons.contest import HIDDEN_SHARE, RANK
+from fststmf_core.figures.lesson_charts import profile_chart, sweep_chart
+from fststmf_core.lessons.contest import HIDDEN_SHARE
 from fststmf_core.lessons.zeros import HIDDEN_SHARES, METHODS, N_GENES, hidden_share_sweep, zeros_outcome
 
 
 def draw_zeros(workspace: Workspace) -> None:
     say(
-        "A hidden cell is unknown, not zero, but an NMF that is handed zeros tries to fit them. Hide more and "
-        f"watch the middle cloud. Real data: the {N_GENES} most variable genes of Golub et al. (1999), log2, "
-        f"fitted at rank {RANK}."
+        "A hidden cell is unknown, not zero. But many NMF programs accept no blanks, and if zeros stand in, "
+        "they fit the zeros too. Hide more cells and watch what that does to the line. Real data: "
+        f"{N_GENES} leukaemia genes of Golub et al. (1999)."
     )
     if not engine_is_ready():
         return
-    share = st.select_slider(
+    left, right = st.columns([2, 1], gap="large")
+    share = left.select_slider(
         "Cells hidden",
         HIDDEN_SHARES,
         format_func="{:.0%}".format,
         **choice(workspace, "learn_hidden_share", HIDDEN_SHARE, HIDDEN_SHARES),
     )
     sweep = hidden_share_sweep()
-    curves, predictions = st.columns([2, 3])
-    curves.echarts_chart(
-        sweep_chart(sweep, share, "Cells hidden", percent=True), height=315, key="learn_shares"
-    )
-    with predictions:
-        draw_predictions(sweep[share], METHODS, "zeros", height=228)
-    conclude(*zeros_outcome(sweep[share]))
+    contest = sweep.at(share)
+    sample = right.slider("Sample", 1, len(contest.truth), **choice(workspace, "learn_zeros_sample", 1))
+    profile, curves = st.columns([3, 2])
+    with profile:
+        chart = profile_chart(contest, ("nmf", "nmf_zero"), sample - 1, "Expression (log2)", zeros=True)
+        show_chart(chart, "zeros", 330)
+    with curves, st.container(gap="xsmall"):
+        draw_scores(contest, *METHODS)
+        follow_sweep(
+            workspace,
+            sweep,
+            lambda: show_chart(sweep_chart(sweep, share, "Cells hidden", percent=True), "shares", 262),
+        )
+    conclude(*zeros_outcome(contest))

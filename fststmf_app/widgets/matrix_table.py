@@ -7,39 +7,41 @@ from typing import NamedTuple
 import streamlit as st
 
 # Tints are translucent and text keeps the page's colour, so both themes work.
-_STYLE = """<style>
-.matrix { width: 100%; table-layout: fixed; border-collapse: separate; border-spacing: 3px; }
-.matrix caption { caption-side: top; padding: 0 3px; text-align: left; color: inherit; font-weight: 600; }
-.matrix td { padding: 0; text-align: center; white-space: nowrap; font-size: 1.35rem; line-height: 1.1;
-  border-radius: 5px; font-variant-numeric: tabular-nums; }
-.matrix small { font-size: 0.9rem; opacity: 0.8; }
-.matrix .label { font-size: 0.95rem; opacity: 0.75; }
-.matrix .total { font-size: 1.1rem; }
-.matrix .value { background: #8C8C8C22; }
-.matrix .factor { background: #8C8C8C4A; }
-.matrix .up { background: #1F9BE055; font-weight: 700; }
-.matrix .down { background: #E69F0060; font-weight: 700; }
-.matrix .chosen { outline: 3px solid currentColor; outline-offset: -1px; font-weight: 700; opacity: 1; }
+FACTOR_TINTS = ("#8F6BF055", "#F09A1A55")
+_STYLE = f"""<style>
+.matrix {{ width: 100%; table-layout: fixed; border-collapse: separate; border-spacing: 3px; }}
+.matrix td {{ padding: 0; text-align: center; white-space: nowrap; font-size: 1.35rem; line-height: 1;
+  border-radius: 5px; }}
+.matrix small {{ font-size: 1rem; font-weight: 400; letter-spacing: -0.04em; }}
+.matrix .title {{ font-size: 1.25rem; font-weight: 700; }}
+.matrix .label {{ font-size: 1rem; }}
+.matrix .value {{ background: #8C8C8C26; }}
+.matrix .faint {{ color: #8C8C8C; }}
+.matrix .F1 {{ background: {FACTOR_TINTS[0]}; }}
+.matrix .F2 {{ background: {FACTOR_TINTS[1]}; }}
+.matrix .changed {{ font-weight: 700; }}
+.matrix .better {{ background: #009E7355; }}
+.matrix .worse {{ background: #E0303048; }}
+.matrix .chosen {{ outline: 3px solid currentColor; outline-offset: -1px; }}
 </style>"""
 
 
 class Cell(NamedTuple):
-    """``style`` names classes of the style sheet above; ``before`` and ``after`` are in small print."""
+    """``style`` names classes of the style sheet above. ``was`` is an earlier value, in small print."""
 
     text: str = ""
     style: str = ""
-    before: str = ""
-    after: str = ""
+    was: str = ""
+    span: int = 1
 
 
-def matrix_table(caption: str, rows: Sequence[Sequence[Cell]], height: int) -> None:
-    def small(text: str) -> str:
-        return f"<small>{escape(text)}</small>" if text else ""
+def matrix_table(name: str, rows: Sequence[Sequence[Cell]], widths: Sequence[float], row_height: int) -> None:
+    """``widths`` are the columns' shares of the table."""
 
     def markup(cell: Cell) -> str:
-        return f'<td class="{cell.style}">{small(cell.before)}{escape(cell.text)}{small(cell.after)}</td>'
+        was = f"<small>{escape(cell.was)}→</small>" if cell.was else ""
+        return f'<td class="{cell.style}" colspan="{cell.span}">{was}{escape(cell.text)}</td>'
 
-    body = "".join(
-        f'<tr style="height: {height // len(rows)}px">{"".join(map(markup, row))}</tr>' for row in rows
-    )
-    st.html(f'{_STYLE}<table class="matrix"><caption>{escape(caption)}</caption>{body}</table>')
+    columns = "".join(f'<col style="width: {width / sum(widths):.1%}">' for width in widths)
+    body = "".join(f'<tr style="height: {row_height}px">{"".join(map(markup, row))}</tr>' for row in rows)
+    st.html(f'{_STYLE}<table class="matrix" aria-label="{escape(name)}">{columns}{body}</table>')

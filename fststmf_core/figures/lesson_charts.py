@@ -1,6 +1,7 @@
 """The Learn page's charts, for ECharts, which redraws in place. Their text is sized for a projector."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,13 @@ import numpy as np
 from fststmf_core.figures.style import GUIDE_COLOUR
 from fststmf_core.lessons.contest import Contest
 from fststmf_core.lessons.envelope import given_residuals
+from fststmf_core.lessons.sweep import Sweep
 from fststmf_core.lessons.walkthrough import Walkthrough
-from fststmf_core.runs.methods import method
+from fststmf_core.runs.methods import method, variant_key
 
 Chart = dict[str, Any]
 
-_TEXT = {"fontSize": 15}
+_TEXT = {"fontSize": 16}
 _DASHED = {"type": "dashed", "color": GUIDE_COLOUR, "width": 1.5}
 _N_BINS = 30
 
@@ -31,10 +33,11 @@ def _axis(name: str, gap: int, **options: Any) -> Chart:
     }
 
 
-def _chart(x_axis: Chart, y_axis: Chart, series: list[Chart], legend: bool = True) -> Chart:
+def _chart(x_axis: Chart, y_axis: Chart, series: list[Chart], legend: bool = True, **margins: int) -> Chart:
+    grid = {"left": 64, "right": 18, "top": 36 if legend else 12, "bottom": 50} | margins
     return {
         "animation": False,
-        "grid": {"left": 62, "right": 14, "top": 40 if legend else 12, "bottom": 50},
+        "grid": grid | {"containLabel": False, "outerBoundsMode": "none"},
         "legend": {"show": legend, "top": 0, "textStyle": _TEXT, "itemGap": 12, "itemWidth": 20},
         "tooltip": {"trigger": "item", "valueFormatter": "%.3f"},
         "xAxis": x_axis,
@@ -61,31 +64,38 @@ def _upright(x: float) -> Chart:
 def walk_chart(walk: Walkthrough, trial: int) -> Chart:
     """The error up to this trial, with a dot on the present one."""
     trials, errors = np.arange(trial + 1), walk.errors[: trial + 1]
-    colour = method("fast_stmf").colour
-    line = {"type": "line", "step": "end", "showSymbol": False, "color": colour, "lineStyle": {"width": 3}}
-    now = {"type": "scatter", "symbolSize": 13, "color": colour, "data": [[trial, errors[-1]]]}
-    chart = _chart(
-        _axis("Trial", 28, min=0, max=max(trial, 10), minInterval=1, splitNumber=3),
-        _axis("Error (b-norm)", 30, min=0, minInterval=1, splitNumber=4),
-        [line | {"data": _points(trials, errors)}, now],
+    key = variant_key(walk.variant)
+    now = {"type": "scatter", "symbolSize": 13, "color": method(key).colour, "data": [[trial, errors[-1]]]}
+    last, highest = max(walk.last_trial, 1), max(errors[0], 1)
+    return _chart(
+        _axis("Trial", 9, min=0, max=last, interval=last),
+        _axis("Error", 28, min=0, max=highest, interval=highest),
+        [_method_line(key, trials, errors, step="end", showSymbol=False), now],
         legend=False,
-    )
-    return chart | {"grid": chart["grid"] | {"left": 50}, "tooltip": {"show": False}}
+        left=48,
+        bottom=28,
+    ) | {"tooltip": {"show": False}}
 
 
-def sweep_chart(sweep: dict[float, Contest], chosen: float, x_title: str, percent: bool = False) -> Chart:
-    """Each method's error on hidden cells along a setting, with the chosen value marked."""
+def sweep_chart(sweep: Sweep, chosen: float, x_title: str, percent: bool = False) -> Chart:
+    """Each method's error on hidden cells along a setting, as far as fitted, with the chosen value marked."""
+    keys, contests = sweep.at(chosen).scores, sweep.fitted
     lines = [
         _method_line(
-            key, list(sweep), [contest.scores[key].rmse_p for contest in sweep.values()], symbolSize=7
+            key,
+            list(contests),
+            [contest.scores[key].rmse_p for contest in contests.values()],
+            symbol=symbol,
+            symbolSize=10,
         )
-        for key in sweep[chosen].scores
+        for key, symbol in zip(keys, cycle(("circle", "triangle", "rect")))
     ]
     labels = {"formatter": "percent"} if percent else {}
     return _chart(
-        _axis(x_title, 30, min=0, max=max(sweep), axisLabel=labels),
-        _axis("Error on hidden cells (RMSE-P)", 44, min=0),
+        _axis(x_title, 30, min=0, max=max(sweep.settings), axisLabel=labels),
+        _axis("Error on hidden cells", 46, min=0),
         [*lines, _upright(chosen)],
+        legend=False,
     )
 
 
@@ -93,61 +103,63 @@ def prediction_chart(contest: Contest, key: str) -> Chart:
     """Predicted against true on hidden cells. All methods of a contest get the same axes."""
     answers = contest.truth[contest.hidden]
     everything = np.concatenate([answers, *(guess[contest.hidden] for guess in contest.predictions.values())])
-    low, high = float(np.floor(everything.min())), float(np.ceil(everything.max()))
-    dots = {"type": "scatter", "symbolSize": 6, "color": method(key).colour, "itemStyle": {"opacity": 0.6}}
+    low, high = float(np.floor(10 * everything.min()) / 10), float(np.ceil(10 * everything.max()) / 10)
+    dots = {"type": "scatter", "symbolSize": 5, "color": method(key).colour, "itemStyle": {"opacity": 0.6}}
     diagonal = {"type": "line", "showSymbol": False, "silent": True, "lineStyle": _DASHED}
-    span = {"min": low, "max": high, "splitNumber": 3}
-    chart = _chart(
+    ends = {"showMinLabel": False, "showMaxLabel": False}
+    span = {"min": low, "max": high, "splitNumber": 2, "minInterval": 1, "axisLabel": ends}
+    return _chart(
         _axis("True", 28, **span),
-        _axis("Predicted", 30, **span),
+        _axis("Predicted", 22, **span),
         [
             diagonal | {"data": [[low, low], [high, high]]},
             dots | {"data": _points(answers, contest.predictions[key][contest.hidden])},
         ],
         legend=False,
+        left=42,
+        right=2,
     )
-    return chart | {"grid": chart["grid"] | {"left": 48, "right": 8}}
 
 
-def profile_chart(contest: Contest, keys: Sequence[str], sample: int) -> Chart:
-    """One sample's values and fits. Genes are ordered by the mean of the fits, so that lines are calm."""
-    order = np.argsort(np.mean([contest.predictions[key][sample] for key in keys], axis=0))
-    places, values, hidden = (
-        np.arange(1, len(order) + 1),
-        contest.truth[sample, order],
-        contest.hidden[sample, order],
-    )
-    dots = {"type": "scatter", "symbolSize": 10, "color": GUIDE_COLOUR, "z": 3}
+def profile_chart(
+    contest: Contest, keys: Sequence[str], sample: int, y_title: str, zeros: bool = False
+) -> Chart:
+    """One sample's values and fits; with ``zeros``, also the 0 that stands in for each hidden cell.
+
+    Genes are ordered by the first method's fit, so that lines are calm.
+    """
+    order = np.argsort(contest.predictions[keys[0]][sample])
+    places = np.arange(1, len(order) + 1)
+    values, hidden = contest.truth[sample, order], contest.hidden[sample, order]
+
+    def marks(name: str, at: np.ndarray, heights: np.ndarray, **options: Any) -> Chart:
+        look = {"type": "scatter", "symbolSize": 10, "color": GUIDE_COLOUR, "z": 3}
+        return look | {"name": name, "data": _points(places[at], heights[at]), **options}
+
+    hollow = {"color": "transparent", "borderColor": GUIDE_COLOUR, "borderWidth": 2, "opacity": 1}
+    series = [
+        marks("Given", ~hidden, values),
+        marks("Hidden", hidden, values, symbol="diamond", symbolSize=14, itemStyle=hollow),
+    ]
+    if zeros:
+        colour = method("nmf_zero").colour
+        series.append(
+            marks("Counted as 0", hidden, np.zeros(len(order)), symbol="diamond", symbolSize=16, color=colour)
+        )
+    series += [
+        _method_line(key, places, contest.predictions[key][sample, order], symbol="none") for key in keys
+    ]
+    x_title = f"Genes of sample {sample + 1}, from low to high fit"
     return _chart(
-        _axis(
-            f"Genes of sample {sample + 1}, from low to high fit",
-            30,
-            min=0,
-            max=len(order) + 1,
-            axisLabel={"showMaxLabel": False},
-        ),
-        _axis("Simulated value", 44, scale=True),
-        [
-            dots | {"name": "Given", "data": _points(places[~hidden], values[~hidden])},
-            dots
-            | {
-                "name": "Hidden",
-                "symbol": "emptyDiamond",
-                "symbolSize": 13,
-                "data": _points(places[hidden], values[hidden]),
-            },
-            *(
-                _method_line(key, places, contest.predictions[key][sample, order], symbol="none")
-                for key in keys
-            ),
-        ],
+        _axis(x_title, 30, min=0, max=len(order) + 1, axisLabel={"showMaxLabel": False}),
+        _axis(y_title, 40, scale=True),
+        series,
     )
 
 
 def residual_chart(contest: Contest, keys: Sequence[str]) -> Chart:
     """Histograms of fit minus value over all given cells, with a bin edge at 0."""
-    # Rounding keeps a fit that touches a value out of the bin above it.
-    residuals = {key: given_residuals(contest, key).round(3) for key in keys}
+    residuals = {key: given_residuals(contest, key) for key in keys}
     reach = np.ceil(10 * max(0.1, *(np.abs(values).max() for values in residuals.values()))) / 10
     edges = reach * np.arange(-_N_BINS // 2, _N_BINS // 2 + 1) / (_N_BINS // 2)
     series = []
@@ -157,7 +169,7 @@ def residual_chart(contest: Contest, keys: Sequence[str]) -> Chart:
         series.append(_method_line(key, edges, [*counts, 0], **area))
     return _chart(
         _axis(
-            "Fit minus value: below 0 the fit is too low",
+            "← too low    Fit − value    too high →",
             30,
             min=-float(reach),
             max=float(reach),
@@ -165,4 +177,6 @@ def residual_chart(contest: Contest, keys: Sequence[str]) -> Chart:
         ),
         _axis("Given cells, all samples", 44),
         [*series, _upright(0)],
+        legend=False,
+        top=36,
     )

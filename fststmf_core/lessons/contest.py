@@ -11,7 +11,6 @@ from fststmf_core.runs.methods import method
 
 RANK = 3
 HIDDEN_SHARE = 0.2
-SIMULATED_SHAPE = 40, 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +28,7 @@ class Contest:
         return sorted(self.scores, key=lambda key: self.scores[key].rmse_p)
 
     def clearly_beats(self, key: str, other: str) -> bool:
-        """Beyond noise, and by enough to show in the three decimals that the lessons print."""
+        """Beyond chance, and by enough to show in the three decimals that the lessons print."""
         ours, theirs = self.scores[key], self.scores[other]
         return ours.clearly_beats(theirs) and round(ours.rmse_p, 3) < round(theirs.rmse_p, 3)
 
@@ -45,12 +44,12 @@ class Contest:
     def leaning(self, key: str) -> str:
         """How a method's predictions of the hidden cells lean on average."""
         bias = round(self.scores[key].bias, 3)
-        return f"{abs(bias):.3f} too {'low' if bias < 0 else 'high'}" if bias else "on target"
+        return f"{abs(bias):.3f} too {'low' if bias < 0 else 'high'}" if bias else "no miss either way"
 
     def comparison(self, key: str, other: str) -> str:
         """Which of two methods predicts the hidden cells better, and their errors."""
         best, worst = sorted((key, other), key=self.ranking.index)
-        verb = "beats" if self.clearly_beats(best, worst) else "is within noise of"
+        verb = "beats" if self.clearly_beats(best, worst) else "is level with"
         errors = f"{self.error_text(best)} against {self.error_text(worst)}"
         return f"{method(best).label} {verb} {method(worst).label}, {errors}"
 

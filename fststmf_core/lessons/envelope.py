@@ -3,33 +3,28 @@
 import numpy as np
 
 from fststmf_core.lessons.contest import Contest
-from fststmf_core.lessons.mixing import mixture_contest
+from fststmf_core.lessons.mixing import lambda_sweep
+from fststmf_core.runs.methods import method_label
 
 METHODS = ("fast_stmf", "two_sided")
-# A fit this close to a value shows as on it.
-_TOUCHING = 5e-4
 
 
 def envelope_contest(noise: float) -> Contest:
     """The data is wholly tropical, so the two fits differ only in how they treat noise."""
-    return mixture_contest(1.0, noise)
+    return lambda_sweep(noise).at(1.0)
 
 
 def given_residuals(contest: Contest, key: str) -> np.ndarray:
-    return (contest.predictions[key] - contest.truth)[~contest.hidden]
+    """Fit minus value, rounded so that a fit that touches a value counts as neither above nor below."""
+    return (contest.predictions[key] - contest.truth)[~contest.hidden].round(3)
 
 
-def share_above(contest: Contest, key: str) -> float:
-    """The share of given cells where the fit is higher than the value."""
-    return float(np.mean(given_residuals(contest, key) > _TOUCHING))
+def envelope_outcome(contest: Contest) -> list[str]:
+    def sides(key: str) -> str:
+        residuals = given_residuals(contest, key)
+        return (
+            f"{method_label(key)}: too low at {np.mean(residuals < 0):.0%} of given cells, too high at "
+            f"{np.mean(residuals > 0):.0%}. On hidden cells it averages {contest.leaning(key)}."
+        )
 
-
-def envelope_outcome(contest: Contest) -> tuple[str, str]:
-    envelope, two_sided = METHODS
-    return (
-        f"FastSTMF lies above {share_above(contest, envelope):.0%} of the given cells, and the two-sided fit "
-        f"above {share_above(contest, two_sided):.0%}.",
-        "On hidden cells the first is on average "
-        f"{contest.leaning(envelope)} and the second {contest.leaning(two_sided)}. "
-        f"{contest.comparison(two_sided, envelope)}.",
-    )
+    return [*map(sides, METHODS), f"Error on hidden cells: {contest.comparison(*METHODS)}."]

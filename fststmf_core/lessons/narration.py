@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
-from fststmf_core.lessons.notation import number, operand
+from fststmf_core.lessons.notation import listed, number, operand
 from fststmf_core.lessons.walkthrough import Frame, Walkthrough
-from fststmf_core.tropical.variants import Variant
+from fststmf_core.tropical.variants import SELECTIONS, Variant
 
 if TYPE_CHECKING:
     from fststmf_core.tropical.steps import Step
@@ -24,9 +24,12 @@ def narrate(walk: Walkthrough, trial: int) -> list[Remark]:
     if (step := frame.step) is None:
         return _opening(walk)
     return [
-        Remark(f"Cell {_cell(step.i, step.j)}", _why_cell(walk.variant, frame, step)),
-        Remark(f"Factor F{step.k + 1}", _why_factor(walk.variant, frame, step)),
-        Remark(step.update, _update(walk.variant, frame, step)),
+        Remark(f"Why cell {_cell(step.i, step.j)}?", _why_cell(walk.variant, frame, step)),
+        Remark(f"Why factor F{step.k + 1}?", _why_factor(walk.variant, frame, step)),
+        Remark(
+            f"{step.update} lifts {'U' if step.update == 'F-ULF' else 'V'}",
+            f"{_why_update(walk.variant, step)} {_changes(frame, step)}".strip(),
+        ),
         _verdict(walk, step),
     ]
 
@@ -37,134 +40,161 @@ def _cell(i: int, j: int) -> str:
 
 def _opening(walk: Walkthrough) -> list[Remark]:
     return [
-        Remark("The data", "Simulated samples (S) and genes (G). A blank cell is missing and never counts."),
-        Remark("The start", "Random whole numbers in U; then V and U go as high as the data allows."),
         Remark(
-            "A trial",
-            "Pick a cell and a factor (F), and lift that factor until it touches the cell. Mend the rest "
-            "so that U ⊗ V is nowhere above the data. Keep the change only if the error falls.",
+            "The goal",
+            "Find U and V whose max-plus product comes close to the data but is nowhere above it. "
+            "Missing cells never count: the fit predicts them.",
         ),
         Remark(
-            f"Error {number(walk.errors[0])}",
-            "The sum of the gaps (the b-norm). " + (_ending(walk) if walk.last_trial == 0 else "Press Next."),
+            "The start",
+            "U began as random whole numbers. Then V, and then U, went as high as the data allows. "
+            "A factor wins a cell when its U + V is the largest there.",
+        ),
+        Remark(
+            "A trial",
+            "Pick a cell and a factor. Lift the factor until it touches the cell, then lower whatever "
+            "overshoots the data. Keep the change only if the error falls.",
+        ),
+        Remark(
+            f"The error is {number(walk.errors[0])}",
+            "It is the sum of the gaps (the b-norm). "
+            + ("Press Next." if walk.last_trial else _ending(walk)),
         ),
     ]
 
 
 def _why_cell(variant: Variant, frame: Frame, step: "Step") -> str:
-    gap = number(step.td)
+    gap, order = number(step.td), _order(variant, step)
+    scan = f"{'gene by gene' if step.transposed else 'sample by sample'}{order}"
     if variant.strategy == "stmf":
-        return "STMF takes the given cells in order, and starts over after each accepted trial."
+        return f"STMF tries every given cell, {scan}. It starts over after each accepted trial."
     if variant.strategy == "by_element":
         return (
-            f"ByElement takes the cells that have a gap in order, and starts over after each accepted "
-            f"trial. The gap here is {gap}."
+            f"ByElement tries every cell with a gap, {scan}. It starts over after each accepted trial. "
+            f"The gap here is {gap}."
         )
     if variant.strategy == "by_matrix":
         scores = step.td_row[:, None] + step.td_col - frame.td
         score = scores[step.i, step.j]
         return (
-            f"ByMatrix ranks cells by row gaps + column gaps − own gap: {number(step.td_row[step.i])} + "
-            f"{number(step.td_col[step.j])} − {gap} = {number(score)}, {_place(score, scores)}."
+            "ByMatrix ranks all cells by row sum + column sum − own gap. Here "
+            f"{number(step.td_row[step.i])} + {number(step.td_col[step.j])} − {gap} = {number(score)}"
+            f"{_standing(score, scores)}."
         )
-    line, gaps, totals, place, across = _line(frame, step)
-    turn = f"It is {line}'s turn."
+    if step.transposed:
+        line, gaps, sums, place = f"G{step.j + 1}", frame.td[:, step.j], step.td_row, step.i
+    else:
+        line, gaps, sums, place = f"S{step.i + 1}", frame.td[step.i], step.td_col, step.j
+    turn = f"It is {line}'s turn{order}. {SELECTIONS[variant.selection]}"
     if variant.selection == "seq":
-        return f"{turn} SEQ takes its given cells in order until a trial is accepted."
+        return f"{turn} tries its given cells in order, until a trial is accepted."
     if variant.selection == "td":
-        return f"{turn} TD ranks its cells by their own gap: this one has {gap}, {_place(step.td, gaps)}."
+        return f"{turn} ranks its cells by their own gap. This one has {gap}{_standing(step.td, gaps)}."
+    across, letter = ("row", "S") if step.transposed else ("column", "G")
     return (
-        f"{turn} Its cells are ranked by the gaps of their whole {across}: "
-        f"{'S' if step.transposed else 'G'}{place + 1} has {number(totals[place])}, "
-        f"{_place(totals[place], totals)}."
+        f"{turn} ranks its given cells by their {across}'s sum of gaps. {letter}{place + 1} has "
+        f"{number(sums[place])}{_standing(sums[place], sums[~np.isnan(gaps)])}."
     )
 
 
-def _line(frame: Frame, step: "Step") -> tuple[str, np.ndarray, np.ndarray, int, str]:
-    """What ByRow walks along: its name, its gaps, the totals across it, and the trial's place in it."""
-    if step.transposed:
-        name, gaps, totals, place, across = f"G{step.j + 1}", frame.td[:, step.j], step.td_row, step.i, "row"
-    else:
-        name, gaps, totals, place, across = f"S{step.i + 1}", frame.td[step.i], step.td_col, step.j, "column"
-    return name, gaps, np.where(np.isnan(gaps), np.nan, totals), place, across
+def _order(variant: Variant, step: "Step") -> str:
+    """The tables keep their order, so without this the engine would seem to jump about."""
+    rows, columns = ("genes", "samples") if step.transposed else ("samples", "genes")
+    return {
+        "none": "",
+        "random_rows": f" ({rows} are shuffled)",
+        "rows_by_min": f" ({rows} go by their minimum)",
+        "columns_by_min": f" ({columns} go by their minimum)",
+    }[variant.permutation]
 
 
-def _place(score: float, scores: np.ndarray) -> str:
+def _standing(score: float, scores: np.ndarray) -> str:
     """Where a score stands among those of the given cells. All higher ones have been tried."""
     higher, joint = np.count_nonzero(scores > score), np.count_nonzero(scores == score) > 1
     if not higher:
-        return "the joint largest" if joint else "the largest"
-    return f"and the {f'{higher} larger ones' if higher > 1 else 'one larger'} brought no gain"
+        return ", the joint largest" if joint else ", the largest"
+    return f"; the {higher} cells with more failed" if higher > 1 else "; the 1 cell with more failed"
 
 
 def _why_factor(variant: Variant, frame: Frame, step: "Step") -> str:
     if variant.strategy == "stmf":
-        return "STMF does not choose: it tries F-ULF with every factor, then F-URF with every factor."
+        first, second = _updates_in_order(step)
+        return f"STMF does not choose. It tries {first} with every factor, then {second} with every factor."
     if variant.selection == "seq":
-        return "SEQ does not choose: it tries the factors in order, each with both updates."
+        return "SEQ does not choose. It tries the factors in order, each with both updates."
     if variant.selection == "td_b":
         return _why_td_b(frame, step)
     if variant.selection == "td_a":
-        rule, scores = (
-            "TD_A counts the cells won in this row + in this column",
-            step.row_wins + step.column_wins,
-        )
+        rule = "TD_A takes the factor that wins most cells, in this row + in this column:"
         parts = step.row_wins, step.column_wins
     else:
+        rule = "TD takes the factor that wins this cell, with the largest U + V:"
         parts = step.U[step.i], step.V[:, step.j]
-        rule, scores = "TD takes the factor with the largest U + V here", parts[0] + parts[1]
-    sums = "; ".join(
-        f"F{k + 1} has {number(first)} + {operand(second)} = {number(first + second)}"
+    scores = parts[0] + parts[1]
+    lines = [
+        f"F{k + 1}: {number(first)} + {operand(second)} = {number(first + second)}"
         for k, (first, second) in enumerate(zip(*parts, strict=True))
-    )
-    tie = " A tie goes to the first." if np.count_nonzero(scores == scores.max()) > 1 else ""
-    return f"{rule}: {sums}.{tie}"
+    ]
+    if np.count_nonzero(scores == scores.max()) > 1:
+        lines.append("A tie goes to the first.")
+    return "\n".join([rule, *lines])
 
 
 def _why_td_b(frame: Frame, step: "Step") -> str:
-    """Equal totals are decided by the fit's own order, so of the worst cells name a pair that agrees."""
+    """Equal sums are decided by the fit's own order, so of the worst cells name a pair that agrees."""
     given, fit = ~np.isnan(frame.matrix), frame.product
-    winner = (step.U[:, :, None] + step.V).argmax(axis=1)
 
-    def worst(totals: np.ndarray, among: np.ndarray) -> list[int]:
-        return np.flatnonzero(among & (totals == totals[among].max())).tolist()
+    def worst(sums: np.ndarray, among: np.ndarray) -> list[int]:
+        return np.flatnonzero(among & (sums == sums[among].max())).tolist()
 
-    pairs = [
-        ((i0, step.j), (step.i, j0)) if step.transposed else ((step.i, j0), (i0, step.j))
+    def higher(in_row: tuple[int, int], in_column: tuple[int, int]) -> tuple[int, int]:
+        return max((in_column, in_row) if step.transposed else (in_row, in_column), key=fit.__getitem__)
+
+    in_row, in_column = next(
+        ((step.i, j0), (i0, step.j))
         for j0 in worst(step.td_col, given[step.i])
         for i0 in worst(step.td_row, given[:, step.j])
-    ]
-    ordered = [(along, across) if fit[along] >= fit[across] else (across, along) for along, across in pairs]
-    chosen, other = next(pair for pair in ordered if winner[pair[0]] == step.k)
-    rule = "TD_B looks where this cell's row and column cross the worst column and row."
-    if chosen == other:
-        return f"{rule} Both are this cell, which F{step.k + 1} wins."
+        if frame.winners[higher((step.i, j0), (i0, step.j))] == step.k
+    )
+    rule = "TD_B compares the fit at this row's worst column and this column's worst row"
+    if in_row == in_column:
+        return f"{rule}. Both are this cell, which F{step.k + 1} wins."
+    which = "the higher" if fit[in_row] != fit[in_column] else _cell(*higher(in_row, in_column))
     return (
-        f"{rule} The fit is {number(fit[chosen])} at {_cell(*chosen)} and {number(fit[other])} at "
-        f"{_cell(*other)}; F{step.k + 1} wins the first."
+        f"{rule}:\n{number(fit[in_row])} at {_cell(*in_row)}\n{number(fit[in_column])} at {_cell(*in_column)}\n"
+        f"F{step.k + 1} wins {which}."
     )
 
 
-def _update(variant: Variant, frame: Frame, step: "Step") -> str:
+def _updates_in_order(step: "Step") -> tuple[str, str]:
+    """On the transpose U and V swap roles, so the engine's F-ULF is the viewer's F-URF."""
+    return ("F-URF", "F-ULF") if step.transposed else ("F-ULF", "F-URF")
+
+
+def _why_update(variant: Variant, step: "Step") -> str:
+    if variant.strategy == "by_matrix":
+        return "A coin chose it."
+    first, _ = _updates_in_order(step)
+    return f"{first} failed here." if step.update != first else ""
+
+
+def _changes(frame: Frame, step: "Step") -> str:
     i, j, k = step.i, step.j, step.k
     sides = [("U", "S", i, step.U[:, k], step.proposed_U[:, k]), ("V", "G", j, step.V[k], step.proposed_V[k])]
     (name, letter, place, before, after), (other, other_letter, other_place, other_before, other_after) = (
         sides if step.update == "F-ULF" else sides[::-1]
     )
     value, partner = frame.matrix[i, j], other_before[other_place]
-    coin = "A coin chose this update. " if variant.strategy == "by_matrix" else ""
+    terms = [value - partner, partner] if step.update == "F-ULF" else [partner, value - partner]
+    touch = f"{number(terms[0])}\u00a0+\u00a0{operand(terms[1])}\u00a0=\u00a0{number(value)}"
     if value - partner == before[place]:
-        return (
-            f"{coin}F{k + 1} touches this cell already: {number(before[place])} + {operand(partner)} = "
-            f"{number(value)}. There is nothing to lift, so U and V stay as they are."
-        )
+        return f"F{k + 1} touches the cell already: {touch}. There is nothing to lift, so nothing changes."
     lowered = [f"{other_letter}{at + 1}" for at in np.flatnonzero(other_after < other_before)]
     raised = [f"{letter}{at + 1}" for at in np.flatnonzero(after > before) if at != place]
     return (
-        f"{coin}Lift {name} at {letter}{place + 1} from {number(before[place])} to {number(value)} − "
-        f"{operand(partner)} = {number(value - partner)}, to touch the cell. "
-        f"To stay under the data, {other} falls at {', '.join(lowered)}."
-        + (f" That lets {name} rise at {', '.join(raised)}." if raised else "")
+        f"{name} at {letter}{place + 1} goes from {number(before[place])} to {number(value - partner)}, to "
+        f"touch the cell: {touch}. To stay under the data, {other} falls at {listed(lowered)}."
+        + (f" That lets {name} rise at {listed(raised)}." if raised else "")
     )
 
 
@@ -178,12 +208,10 @@ def _verdict(walk: Walkthrough, step: "Step") -> Remark:
         text = f"The error would stay at {before}."
     if step.trial == walk.last_trial:
         text += f" {_ending(walk)}"
-    elif not step.accepted:
-        text += " U and V are kept as they were."
+    else:
+        text += " The change is kept." if step.accepted else " The old U and V stay."
     return Remark("Accepted", text, "accepted") if step.accepted else Remark("Rejected", text, "rejected")
 
 
 def _ending(walk: Walkthrough) -> str:
-    if not walk.converged:
-        return "The lesson shows no more trials."
-    return "The fit is exact, and ends." if walk.errors[-1] == 0 else "A whole pass gained nothing: the end."
+    return "The fit is exact: the end." if walk.errors[-1] == 0 else "A whole pass gained nothing: the end."

@@ -15,6 +15,10 @@ def operand(value: float) -> str:
     return f"({number(value)})" if value < 0 else number(value)
 
 
+def listed(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
 def names(letter: str, count: int) -> list[str]:
     """S1, S2, … for samples; G for genes and F for factors."""
     return [f"{letter}{place + 1}" for place in range(count)]

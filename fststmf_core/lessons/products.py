@@ -14,23 +14,22 @@ from fststmf_core.lessons.notation import number, operand
 from fststmf_core.tropical.algebra import max_plus
 
 LARGEST_ENTRY = 99
-_DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)")
+_ONE_DECIMAL = re.compile(r"[+-]?([0-9]+\.?|[0-9]*\.[0-9]0?)")
 
 Side = Literal["U", "V"]
 
 
 def parse_entry(text: str) -> float:
-    """A typed entry, rounded to one decimal so that every product can be shown exactly."""
+    """A typed entry. One decimal lets every product be shown exactly, and "1,000" is not misread."""
     text = text.strip().replace("−", "-").replace(",", ".")
     if text.lower() in ("", "-inf", "-∞"):
         return np.nan
-    # "1,000" could be one or a thousand.
-    if not _DECIMAL.fullmatch(text) or re.search(r"\.[0-9]{3}", text) or abs(float(text)) > LARGEST_ENTRY:
+    if not _ONE_DECIMAL.fullmatch(text) or abs(float(text)) > LARGEST_ENTRY:
         raise InputError(
-            f"An entry must be a number from −{LARGEST_ENTRY} to {LARGEST_ENTRY}, such as 3 or −1.5, or "
+            f"Type a number from −{LARGEST_ENTRY} to {LARGEST_ENTRY} with at most one decimal, or leave it "
             "blank. The earlier value was kept."
         )
-    return round(float(text), 1)
+    return float(text)
 
 
 def entry_text(value: float) -> str:
@@ -80,8 +79,8 @@ class Factors:
             remark = "A tie: lower one of these terms and the cell stays as it is."
         else:
             lead = sums.max() - np.delete(sums, winners).max()
-            remark = f"Factor {winners[0] + 1} alone decides this cell"
-            remark += f", and leads by {number(lead)}." if np.isfinite(lead) else ", with no rival."
+            remark = f"F{winners[0] + 1} wins and alone sets this cell"
+            remark += f". It leads by {number(lead)}." if np.isfinite(lead) else ", with no rival."
         return Working(
             [f"{number(u)} + {operand(v)} = {number(u + v)}" for u, v in zip(U[i], V[:, j], strict=True)],
             winners,
@@ -92,14 +91,14 @@ class Factors:
     def ordinary_working(self, i: int, j: int) -> Working:
         U, V = self._with_blanks_as(0.0)
         products = U[i] * V[:, j]
-        idle = [f"factor {k + 1}" for k in np.flatnonzero(products == 0)]
+        idle = [f"F{k + 1}" for k in np.flatnonzero(products == 0)]
         return Working(
             [f"{number(u)} × {operand(v)} = {number(u * v)}" for u, v in zip(U[i], V[:, j], strict=True)],
             np.flatnonzero(products).tolist(),
             f"{' + '.join([number(products[0]), *map(operand, products[1:])])} = {number(products.sum())}",
             f"Every term is added, but here {' and '.join(idle)} {'give' if len(idle) > 1 else 'gives'} 0."
             if idle
-            else "Every factor has a part in this cell.",
+            else "No factor wins: each has a part in this cell.",
         )
 
 

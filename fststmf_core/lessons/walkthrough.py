@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 RANK = 2
 # Its first trials show both verdicts.
 FIRST_SEED = 31
-MOST_TRIALS = 1000
+# Never reached: each accepted trial takes a whole number off an error of a few dozen.
+_MOST_TRIALS = 10_000
 _SIDES = 4, 5
 _N_MISSING = 2
 
@@ -46,12 +47,13 @@ class Frame:
         return self.matrix - self.product
 
     @property
-    def td_row(self) -> np.ndarray:
-        return np.nansum(self.td, axis=1)
+    def proposed_td(self) -> np.ndarray:
+        return self.matrix - self.proposed_product
 
     @property
-    def td_col(self) -> np.ndarray:
-        return np.nansum(self.td, axis=0)
+    def winners(self) -> np.ndarray:
+        """The factor that gives each cell's maximum before the trial; the first, in a tie."""
+        return (self.U[:, :, None] + self.V).argmax(axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,18 +64,14 @@ class Walkthrough:
     frames: list[Frame]
     errors: list[float]
     accepted: list[int]
-    converged: bool
 
     @property
     def last_trial(self) -> int:
         return len(self.frames) - 1
 
-    def next_accepted(self, trial: int) -> int | None:
-        return min((later for later in self.accepted if later > trial), default=None)
-
-    def previous_accepted(self, trial: int) -> int:
-        """The start, if there is none."""
-        return max((earlier for earlier in self.accepted if earlier < trial), default=0)
+    def next_accepted(self, trial: int) -> int:
+        """The same trial, if there is none."""
+        return min((later for later in self.accepted if later > trial), default=trial)
 
 
 def small_problem(seed: int, tall: bool) -> tuple[np.ndarray, np.ndarray]:
@@ -87,12 +85,13 @@ def small_problem(seed: int, tall: bool) -> tuple[np.ndarray, np.ndarray]:
 
 @lru_cache(maxsize=16)
 def walkthrough(variant: Variant, seed: int, tall: bool = False) -> Walkthrough:
+    # Imported here, so that the first lesson opens while the engine is still loading.
     from fststmf_core.tropical.fast_stmf import FastSTMF
     from fststmf_core.tropical.steps import replay
 
     matrix, start = small_problem(seed, tall)
     model = FastSTMF(RANK, init=start, time_limit=None, **asdict(variant))
-    steps = replay(model, matrix, MOST_TRIALS)
+    steps = replay(model, matrix, _MOST_TRIALS)
     # A fit may have no trial at all, so its start is asked for separately.
     model.set_params(max_trials=0).fit(matrix)
     frames = [Frame(matrix, None, model.U_, model.V_, model.U_, model.V_)]
@@ -102,5 +101,4 @@ def walkthrough(variant: Variant, seed: int, tall: bool = False) -> Walkthrough:
         frames,
         [model.error_, *(step.proposed_error if step.accepted else step.error for step in steps)],
         [step.trial for step in steps if step.accepted],
-        converged=len(steps) < MOST_TRIALS,
     )

@@ -1,36 +1,37 @@
 """What counting hidden cells as zeros does to NMF, on real expression values."""
 
-from functools import lru_cache
+from functools import cache
 
 import numpy as np
 
 from fststmf_core.examples import load_example
 from fststmf_core.lessons.contest import Contest, run_contest
+from fststmf_core.lessons.sweep import Sweep
 
 METHODS = ("nmf", "nmf_zero", "fast_stmf")
 HIDDEN_SHARES = (0.05, 0.1, 0.2, 0.3, 0.4, 0.5)
 N_GENES = 50
 
 
-@lru_cache(maxsize=1)
-def _golub_genes() -> np.ndarray:
-    """log2(x + 1) of the most variable genes."""
-    values = np.log2(load_example("golub").values.to_numpy() + 1)
+@cache
+def golub_genes() -> np.ndarray:
+    """log2 of the most variable genes that never sit on the array's floor, which is no measurement."""
+    values = np.log2(load_example("golub").values.to_numpy())
+    values = values[:, values.min(axis=0) > values.min()]
     return values[:, np.argsort(-values.var(axis=0), kind="stable")[:N_GENES]]
 
 
-@lru_cache(maxsize=len(HIDDEN_SHARES))
-def zeros_contest(hidden_share: float) -> Contest:
-    return run_contest(_golub_genes(), METHODS, hidden_share)
+@cache
+def hidden_share_sweep() -> Sweep:
+    return Sweep(HIDDEN_SHARES, lambda share: run_contest(golub_genes(), METHODS, share))
 
 
-def hidden_share_sweep() -> dict[float, Contest]:
-    return {share: zeros_contest(share) for share in HIDDEN_SHARES}
-
-
-def zeros_outcome(contest: Contest) -> tuple[str, str]:
-    return (
-        f"The hidden values average {contest.truth[contest.hidden].mean():.1f}. Told that they are 0, NMF "
-        f"predicts them {contest.leaning('nmf_zero')}; skipping them, {contest.leaning('nmf')}.",
-        f"{contest.comparison('fast_stmf', 'nmf_zero')}. {contest.comparison('nmf', 'fast_stmf')}.",
-    )
+def zeros_outcome(contest: Contest) -> list[str]:
+    flipped = contest.clearly_beats("fast_stmf", "nmf_zero") and contest.clearly_beats("nmf", "fast_stmf")
+    return [
+        f"Told that hidden cells are 0, NMF averages {contest.leaning('nmf_zero')} on them. "
+        f"Skipping them, it averages {contest.leaning('nmf')}.",
+        "FastSTMF beats the NMF that was handed zeros, but loses to the NMF that skips them."
+        if flipped
+        else f"{contest.comparison('fast_stmf', 'nmf_zero')}. {contest.comparison('nmf', 'fast_stmf')}.",
+    ]
