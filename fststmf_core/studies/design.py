@@ -8,7 +8,7 @@ from fststmf_core.errors import InputError
 from fststmf_core.evaluation.distance_correlation import MOST_ROWS
 from fststmf_core.runs.methods import BASELINE, method
 from fststmf_core.runs.settings import Settings
-from fststmf_core.studies.forecast import expected_fit_seconds
+from fststmf_core.studies.forecast import counted, expected_fit_seconds
 from fststmf_core.studies.sources import Source
 from fststmf_core.validation import require_integer, require_rank
 
@@ -73,10 +73,13 @@ class Design:
     def unit(self) -> str:
         return "seconds" if self.max_trials is None else "trials"
 
-    @property
-    def budget_in_words(self) -> str:
+    def describe(self, shapes: Sequence[tuple[int, int]]) -> str:
+        size = f" of {shapes[0][0]:,} × {shapes[0][1]:,}" if len(set(shapes)) == 1 else ""
+        budget = f"{self.time_limit:g} s" if self.max_trials is None else f"{self.max_trials:,} trials"
         return (
-            f"{self.time_limit:g} s of CPU time" if self.max_trials is None else f"{self.max_trials:,} trials"
+            f"{counted(len(self.methods), 'method')} on {counted(len(shapes), 'data set')}{size}"
+            f"{', tall and wide' * self.both_shapes}, with {counted(self.restarts, 'restart')}, rank "
+            f"{self.rank} and {budget} a run"
         )
 
     def entrants(self, shape: tuple[int, int]) -> list[Entrant]:
@@ -112,17 +115,18 @@ class Design:
             raise InputError("A study needs at least one data set.")
         seen: dict[object, str] = {}
         for source in sources:
-            try:
-                require_rank(self.rank, source.shape)
-            except InputError as error:
-                raise InputError(f"{source.name}: {error}") from error
             if source.content in seen:
                 raise InputError(
                     f"{seen[source.content]} and {source.name} hold the same values, so they are not independent "
                     "data sets. Give each once, and ask for more restarts."
                 )
             seen[source.content] = source.name
-        if self.both_shapes and all(source.shape[0] == source.shape[1] for source in sources):
+        self.check_shapes([source.shape for source in sources])
+
+    def check_shapes(self, shapes: Sequence[tuple[int, int]]) -> None:
+        for shape in set(shapes):
+            require_rank(self.rank, shape)
+        if self.both_shapes and all(rows == columns for rows, columns in shapes):
             raise InputError(
                 "A square matrix is neither tall nor wide. Choose another size, or do not compare shapes."
             )

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from fststmf_core.progress import Progress, silent
 from fststmf_core.studies.design import Design
 from fststmf_core.studies.executors import Pool, completed, pool_or_threads
-from fststmf_core.studies.forecast import counted
 from fststmf_core.studies.sources import Source
 from fststmf_core.studies.standings import DataSetRuns
 from fststmf_core.studies.tasks import Run, Task, failure_lines, run_task
@@ -51,12 +50,7 @@ class Study:
 
     @property
     def description(self) -> str:
-        design = self.design
-        return (
-            f"{counted(len(design.methods), 'method')} × {counted(len(self.data_sets), 'data set')} × "
-            f"{counted(design.restarts, 'restart')}{', tall and wide' * design.both_shapes}, at rank "
-            f"{design.rank}, with {design.budget_in_words} a run"
-        )
+        return self.design.describe(self.shapes)
 
     @property
     def complete(self) -> bool:

@@ -105,6 +105,7 @@ class Survey:
 
     design: SurveyDesign
     shape: tuple[int, int]
+    samples: pd.Index
     found: dict[tuple[str, int], RankFits] = field(default_factory=dict)
     failures: tuple[tuple[str, str], ...] = ()
 
@@ -159,7 +160,8 @@ def survey_ranks(
     source = measured("The matrix", X)
     if min(source.shape) < 2 or not hold_out(source.matrix(), TEST_FRACTION)[1].any():
         raise InputError("The matrix is too small to compare ranks on. Use rank 1, or keep more of the data.")
-    survey = Survey(design or SurveyDesign(), source.shape)
+    samples = X.index if isinstance(X, pd.DataFrame) else pd.RangeIndex(source.shape[0])
+    survey = Survey(design or SurveyDesign(), source.shape, samples)
     with pool_or_threads(pool, [source.shape]) as pool:
         for task, outcome in completed(pool, _fit, [(task, source) for task in survey.tasks()], progress):
             survey = survey.with_outcome(task, outcome)

@@ -1,0 +1,171 @@
+"""The results of a strategy study, as far as it has come."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from fststmf_app.loading import with_suggestion
+from fststmf_app.page import go_to
+from fststmf_app.panels.compare_shared import show_drawing
+from fststmf_app.widgets.binding import choice, sections
+from fststmf_app.widgets.text import plain
+from fststmf_app.workspace import Workspace
+from fststmf_core.examples import load_example
+from fststmf_core.export.study_folder import RESULT_FILES
+from fststmf_core.figures import study as figures
+from fststmf_core.runs.methods import Method, method
+from fststmf_core.studies.evidence import CRITERIA, Evidence
+from fststmf_core.studies.recommendation import recommend
+from fststmf_core.studies.sources import Measured
+from fststmf_core.studies.study import Study
+from fststmf_core.studies.tables import SUMMARY_NOTE, average_ranks_table, shape_table, summary_table
+
+_ALL = "All data sets"
+
+
+def draw_evidence(workspace: Workspace, study: Study, live: bool) -> None:
+    if not (whole := Evidence(study)).ready:
+        st.caption("Results appear once every method has been run on one data set.")
+        return
+    with st.container():
+        if not live:
+            _draw_recommendation(workspace, whole)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        section = sections(workspace, "study_section", list(_SECTIONS))
+        group = _ALL
+        if len(groups := [_ALL, *study.groups]) > 2:
+            group = st.selectbox(
+                "Data sets",
+                groups,
+                label_visibility="collapsed",
+                width=150,
+                **choice(workspace, "study_group", _ALL, groups),
+            )
+        with st.popover("Download", icon=":material/download:"):
+            for name, build in RESULT_FILES.items():
+                st.download_button(name, partial(build, study), name, on_click="ignore", width="stretch")
+    evidence = whole if group == _ALL else Evidence(study, group)
+    if evidence.ready:
+        _SECTIONS[section](workspace, evidence, live)
+    else:
+        st.caption("There are no results for these data sets yet.")
+    st.caption(f"{study.description}.")
+
+
+def _draw_recommendation(workspace: Workspace, evidence: Evidence) -> None:
+    advice = recommend(evidence)
+    words, buttons = st.columns([3.6, 1], vertical_alignment="center")
+    words.success(f"**{plain(advice.sentence)}** {plain(advice.aside)}", icon=":material/trophy:")
+    chosen = [advice.method, *filter(None, [advice.imputer])]
+    label = "Take to the Fit page" if workspace.has_data else "Try it on the example"
+    if buttons.button(
+        label,
+        type="primary",
+        icon=":material/arrow_forward:",
+        help=f"Chooses {plain(' and '.join(entry.label for entry in chosen))} there.",
+    ):
+        _carry_to_fit(workspace, chosen, evidence)
+
+
+def _carry_to_fit(workspace: Workspace, chosen: list[Method], evidence: Evidence) -> None:
+    """The recommendation replaces the paper's methods there; those of another kind stay."""
+    if not workspace.has_data:
+        workspace.adopt(with_suggestion(load_example("golub")))
+    others = [key for key in workspace.settings.methods if not method(key).variant]
+    workspace.change(methods=tuple(dict.fromkeys([*(entry.key for entry in chosen), *others])))
+    if evidence.study.groups == [Measured.group]:
+        workspace.change(rank=evidence.design.rank)
+    go_to(workspace, "fit")
+
+
+def _show(figure: figures.Captioned, key: str, live: bool) -> None:
+    show_drawing(figure.drawing, key, live)
+    st.caption(plain(figure.caption))
+
+
+def _table(table: pd.DataFrame, key: str) -> None:
+    numbers = {name: st.column_config.NumberColumn(format="%.3g") for name in table.select_dtypes("float")}
+    st.dataframe(
+        table,
+        hide_index=True,
+        column_config=numbers,
+        row_height=30,
+        height="content",
+        placeholder="–",
+        key=key,
+    )
+
+
+def _log_time(workspace: Workspace) -> bool:
+    return st.toggle("Log time", **choice(workspace, "study_log_time", True))
+
+
+def _draw_errors(workspace: Workspace, evidence: Evidence, live: bool) -> None:
+    chart = st.container()
+    log_time = _log_time(workspace)
+    with chart:
+        _show(figures.error_over_time(evidence, log_time), "error_over_time", live)
+
+
+def _draw_criteria(workspace: Workspace, evidence: Evidence, live: bool) -> None:
+    _show(figures.time_to_match(evidence), "time_to_match", live)
+    _show(figures.final_errors(evidence), "final_error", live)
+
+
+def _draw_ranks(workspace: Workspace, evidence: Evidence, live: bool) -> None:
+    chart = st.container()
+    log_time = _log_time(workspace)
+    with chart:
+        _show(figures.rank_over_time(evidence, log_time), "rank_over_time", live)
+
+
+def _draw_significance(workspace: Workspace, evidence: Evidence, live: bool) -> None:
+    with st.container():
+        if evidence.why_no_test:
+            st.info(evidence.why_no_test)
+        else:
+            criterion = st.radio(
+                "Rank by",
+                list(CRITERIA),
+                format_func=CRITERIA.__getitem__,
+                horizontal=True,
+                label_visibility="collapsed",
+                **choice(workspace, "study_criterion", "both"),
+            )
+            _show(figures.critical_difference_diagram(evidence, criterion), "critical_difference", live)
+    _table(average_ranks_table(evidence), "average_ranks")
+    st.caption("Average ranks; 1 is best. Methods that never reach STMF's final error share the last places.")
+
+
+def _draw_shapes(workspace: Workspace, evidence: Evidence, live: bool) -> None:
+    if not (effects := evidence.shape_effects):
+        st.info(
+            "No method has been run on both shapes yet."
+            if evidence.design.both_shapes
+            else "A matrix can be fitted as it is or transposed, and the paper finds that wide (more columns than "
+            "rows) does better. To test that, switch on **Compare tall with wide** under **More**, or compare on "
+            "**Paper: shape**."
+        )
+        return
+    _table(shape_table(evidence), "shapes")
+    columns = st.columns(2)
+    for place, effect in enumerate(effects):
+        with columns[place % 2]:
+            _show(figures.shape_histogram(evidence, effect), f"shape_{effect.method.key}", live)
+    _show(figures.shape_curves(evidence), "shape_curves", live)
+
+
+def _draw_scores(workspace: Workspace, evidence: Evidence, live: bool) -> None:
+    _table(summary_table(evidence), "study_scores")
+    st.caption(SUMMARY_NOTE)
+
+
+_SECTIONS = {
+    "Error over time": _draw_errors,
+    "Speed and final error": _draw_criteria,
+    "Ranking": _draw_ranks,
+    "Significance": _draw_significance,
+    "Tall or wide": _draw_shapes,
+    "Scores": _draw_scores,
+}

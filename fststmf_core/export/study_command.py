@@ -1,0 +1,25 @@
+"""The command that runs a study without the dashboard."""
+
+from fststmf_core.export.record import SAVED_NAME
+from fststmf_core.studies.design import Design
+from fststmf_core.studies.presets import PRESETS
+from fststmf_core.studies.sources import Family
+
+
+def study_command(design: Design, family: Family | None) -> str:
+    """With no family, the data set is that of a saved analysis, which brings its preparation along."""
+    start = "fststmf study --out study"
+    for name, preset in PRESETS.items():
+        for full in (False, True):
+            if preset.sized(full) == (design, family):
+                return f"{start} --preset {name}{' --full-size' * full}"
+    data = SAVED_NAME
+    if family is not None:
+        shares = ",".join(f"{share:g}" for share in family.tropical_shares)
+        data = f"--synthetic {family.shape[0]}x{family.shape[1]} --datasets {family.count} --lambda {shares}"
+    budget = f"--max-trials {design.max_trials}" if design.max_trials else f"--time-limit {design.time_limit}"
+    return (
+        f"{start} {data} --methods {','.join(design.methods)} --restarts {design.restarts} {budget} "
+        f"--rank {design.rank} --hide {design.hidden_fraction} --seed {design.seed}"
+        f"{' --both-shapes' * design.both_shapes}"
+    )
