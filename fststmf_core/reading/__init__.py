@@ -1,7 +1,7 @@
 """Files to datasets.
 
-`sources` unpacks, `decoding`, `delimited`, `workbook` and `parquet` turn bytes into a `Grid`, the modules
-of `layouts` say what its rows and columns mean, and `matrix` puts the steps together.
+In the order of the work, which is also the order of imports: `files`, `tables`, `structure`, `layouts`,
+`assembly`. `matrix` and `annotations` put the steps together.
 """
 
 from importlib import import_module

@@ -6,15 +6,18 @@ import pandas as pd
 
 from fststmf_core.errors import InputError
 from fststmf_core.reading import vocabulary as words
-from fststmf_core.reading.cells import WORD, guess_decimal, kind_of
-from fststmf_core.reading.header import Head, Header, header_at
-from fststmf_core.reading.labels import label_table
+from fststmf_core.reading.assembly.labels import label_table
+from fststmf_core.reading.files.file import TRUNCATED, File, naming
+from fststmf_core.reading.files.sources import Source, opened
 from fststmf_core.reading.layouts import geo
 from fststmf_core.reading.limits import Limits, current_limits
-from fststmf_core.reading.opening import open_table
 from fststmf_core.reading.options import Options
-from fststmf_core.reading.sources import TRUNCATED, File, Source, naming, opened
-from fststmf_core.reading.table import Row
+from fststmf_core.reading.structure.head import Head
+from fststmf_core.reading.structure.header import Header, header_at
+from fststmf_core.reading.tables.cells import WORD, kind_of
+from fststmf_core.reading.tables.decimal_mark import guess_decimal
+from fststmf_core.reading.tables.opening import open_table
+from fststmf_core.reading.tables.table import Row
 
 _LIKELY_FILES = (r"clinical_sample", r"clinical|sample|pheno|annot")
 _SAMPLE_LEVEL = words.Words(r"(bcr|tumou?r)?sample(submitter)?(id|name|barcode)?|sampid")

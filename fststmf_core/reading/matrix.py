@@ -4,13 +4,14 @@ from dataclasses import replace
 
 from fststmf_core.dataset import Dataset
 from fststmf_core.progress import Progress, portion, silent
-from fststmf_core.reading.finishing import finish
-from fststmf_core.reading.joining import name_by_sample_sheet, read_and_join
+from fststmf_core.reading.assembly.finishing import finish
+from fststmf_core.reading.assembly.joining import read_and_join
+from fststmf_core.reading.assembly.sample_sheet import name_by_sample_sheet
+from fststmf_core.reading.assembly.selection import select
+from fststmf_core.reading.files.sources import Source, opened
 from fststmf_core.reading.limits import Limits, current_limits
 from fststmf_core.reading.names import without_extensions
 from fststmf_core.reading.options import Options
-from fststmf_core.reading.selection import select
-from fststmf_core.reading.sources import Source, opened
 
 
 def read_matrix(

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from numbers import Integral
 
 from fststmf_core.errors import InputError
-from fststmf_core.reading.header import Header
 from fststmf_core.reading.names import chosen
+from fststmf_core.reading.structure.header import Header
 
 NO_COLUMN = "none"
 

@@ -6,12 +6,12 @@ from itertools import islice
 
 from fststmf_core.errors import InputError
 from fststmf_core.progress import silent
+from fststmf_core.reading.assembly.selection import select
+from fststmf_core.reading.files.sources import Source, opened
 from fststmf_core.reading.limits import current_limits
 from fststmf_core.reading.names import shortened
-from fststmf_core.reading.opening import open_table
 from fststmf_core.reading.options import Options
-from fststmf_core.reading.selection import select
-from fststmf_core.reading.sources import Source, opened
+from fststmf_core.reading.tables.opening import open_table
 
 _LONGEST_LINE = 500
 

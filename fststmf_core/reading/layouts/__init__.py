@@ -1,8 +1,9 @@
 """One module a family of files. Each recognises its own and says, as a `Plan`, where the values are."""
 
-from fststmf_core.reading.header import Head, find_header
 from fststmf_core.reading.layouts import firehose, gct, geo, long, per_sample, plain, proteomics
 from fststmf_core.reading.layouts.plan import Plan
+from fststmf_core.reading.structure.head import Head
+from fststmf_core.reading.structure.header_search import find_header
 
 _BY_FIRST_LINES = (gct.recognise, geo.recognise)
 _BY_HEADER = (long.recognise, firehose.recognise, per_sample.recognise, proteomics.recognise)

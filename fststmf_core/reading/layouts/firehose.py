@@ -5,9 +5,10 @@ from collections import defaultdict
 from dataclasses import replace
 
 from fststmf_core.reading import vocabulary as words
-from fststmf_core.reading.cells import NUMBER, WORD, kind_of
-from fststmf_core.reading.header import Head, Header
 from fststmf_core.reading.layouts.plan import Plan
+from fststmf_core.reading.structure.head import Head
+from fststmf_core.reading.structure.header import Header
+from fststmf_core.reading.tables.cells import NUMBER, WORD, kind_of
 
 _MEASURE = re.compile(r"count|[rf]pkm|[tcr]pm|per_million|estimate|intensity|signal|value|abundance", re.I)
 _PREFERRED = ("normalized_count", "reads_per_million", "rpkm", "fpkm", "tpm", "beta_value", "count")

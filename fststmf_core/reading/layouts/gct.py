@@ -8,11 +8,12 @@ import numpy as np
 
 from fststmf_core.errors import InputError
 from fststmf_core.reading import vocabulary as words
-from fststmf_core.reading.grid import Grid
-from fststmf_core.reading.header import Head, Header
+from fststmf_core.reading.files.file import TRUNCATED
 from fststmf_core.reading.layouts.plan import Plan
 from fststmf_core.reading.names import listed
-from fststmf_core.reading.sources import TRUNCATED
+from fststmf_core.reading.structure.head import Head
+from fststmf_core.reading.structure.header import Header
+from fststmf_core.reading.tables.grid import Grid
 
 
 def recognise(head: Head) -> Plan | None:

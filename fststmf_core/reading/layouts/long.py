@@ -1,8 +1,9 @@
 """Long tables, with one line for each sample and gene: DIA-NN's main report, and tidy data."""
 
 from fststmf_core.reading import vocabulary as words
-from fststmf_core.reading.header import Head, Header
 from fststmf_core.reading.layouts.plan import Plan
+from fststmf_core.reading.structure.head import Head
+from fststmf_core.reading.structure.header import Header
 
 # Each measure, the default first, and the column that names what it measures.
 _REPORT_MEASURES = {

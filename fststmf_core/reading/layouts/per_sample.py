@@ -1,8 +1,9 @@
 """Quantifiers that write one file a sample, with a column for each measure."""
 
 from fststmf_core.reading import vocabulary as words
-from fststmf_core.reading.header import Head, Header
 from fststmf_core.reading.layouts.plan import Plan
+from fststmf_core.reading.structure.head import Head
+from fststmf_core.reading.structure.header import Header
 
 _STRANDS = ["unstranded", "stranded_first", "stranded_second"]
 # The tool, the columns that give it away, its id columns and its measures, the default first.

@@ -1,7 +1,8 @@
 """Tables whose columns explain themselves: Xena, cBioPortal, featureCounts, R, pandas, spreadsheets."""
 
-from fststmf_core.reading.header import Head, Header
 from fststmf_core.reading.layouts.plan import Plan
+from fststmf_core.reading.structure.head import Head
+from fststmf_core.reading.structure.header import Header
 
 
 def describe(head: Head, header: Header) -> Plan:

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
-from fststmf_core.reading.grid import Grid
-from fststmf_core.reading.header import Header
 from fststmf_core.reading.names import chosen, listed
+from fststmf_core.reading.structure.header import Header
+from fststmf_core.reading.tables.grid import Grid
 
 
 @dataclass

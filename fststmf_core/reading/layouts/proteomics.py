@@ -3,8 +3,9 @@
 import re
 
 from fststmf_core.reading import vocabulary as words
-from fststmf_core.reading.header import Head, Header
 from fststmf_core.reading.layouts.plan import Plan
+from fststmf_core.reading.structure.head import Head
+from fststmf_core.reading.structure.header import Header
 
 # Each measure's columns, the default first; the group is the sample's name. R writes dots for the spaces.
 _MAXQUANT = {

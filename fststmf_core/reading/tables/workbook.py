@@ -14,11 +14,11 @@ import numpy as np
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from fststmf_core.errors import InputError
-from fststmf_core.reading.cells import NUMBER, cleaned, kind_of
+from fststmf_core.reading.files.file import File
 from fststmf_core.reading.limits import Limits
 from fststmf_core.reading.names import chosen, listed, shortened
-from fststmf_core.reading.sources import File
-from fststmf_core.reading.table import Block, Table
+from fststmf_core.reading.tables.cells import NUMBER, cleaned, kind_of
+from fststmf_core.reading.tables.table import Block, Table
 
 _ANNOTATION_SHEET = re.compile(r"clinic|annot|sample|patient|meta|pheno|design", re.I)
 _CELLS_IN_A_BLOCK = 50_000

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from fststmf_core.errors import InputError
-from fststmf_core.reading.sources import TRUNCATED, File
+from fststmf_core.reading.files.file import TRUNCATED, File
 
 _SAVE_AS_TABLE = "Save or export the matrix as CSV, TSV, xlsx or Parquet."
 _OTHER_FORMATS = {

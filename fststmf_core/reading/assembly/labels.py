@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from fststmf_core.reading.cells import MISSING, NUMBER, WORD, interpret
 from fststmf_core.reading.names import distinct
+from fststmf_core.reading.tables.cells import MISSING, NUMBER, WORD, interpret
 
 
 def label_table(columns: Sequence[tuple[str, list[str]]], index: pd.Index, decimal: str) -> pd.DataFrame:

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 from fststmf_core.progress import Progress
 from fststmf_core.reading import vocabulary as words
-from fststmf_core.reading.finishing import Found
-from fststmf_core.reading.header import Head
+from fststmf_core.reading.assembly.finishing import Found
+from fststmf_core.reading.assembly.pivot import read_long
+from fststmf_core.reading.assembly.wide import WideReader
+from fststmf_core.reading.files.file import File, naming
 from fststmf_core.reading.layouts import plan_reading
 from fststmf_core.reading.layouts.plan import Plan
 from fststmf_core.reading.names import name_from_path
-from fststmf_core.reading.opening import open_table
 from fststmf_core.reading.options import Options
-from fststmf_core.reading.pivot import read_long
-from fststmf_core.reading.sources import File, naming
-from fststmf_core.reading.wide import WideReader
+from fststmf_core.reading.structure.head import Head
+from fststmf_core.reading.tables.opening import open_table
 
 
 def survey(file: File, options: Options) -> tuple[Head, Plan]:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from fststmf_core.reading.cells import StoredNumber, cleaned, number_text
 from fststmf_core.reading.limits import Limits
+from fststmf_core.reading.tables.cells import StoredNumber, cleaned, number_text
 
 
 class Row(NamedTuple):

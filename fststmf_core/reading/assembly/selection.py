@@ -7,11 +7,11 @@ from itertools import islice
 
 from fststmf_core.errors import InputError
 from fststmf_core.progress import Progress
+from fststmf_core.reading.assembly.single import has_one_sample, survey
+from fststmf_core.reading.files.file import File, naming
 from fststmf_core.reading.names import chosen, counted, listed, tool_ending
-from fststmf_core.reading.opening import open_table
 from fststmf_core.reading.options import Options
-from fststmf_core.reading.single import has_one_sample, survey
-from fststmf_core.reading.sources import File, naming
+from fststmf_core.reading.tables.opening import open_table
 from fststmf_core.reading.vocabulary import key
 
 _PAPERWORK = re.compile(

@@ -9,16 +9,19 @@ import numpy as np
 from fststmf_core.dataset import Layout
 from fststmf_core.progress import Progress
 from fststmf_core.reading import vocabulary as words
-from fststmf_core.reading.body import read_body, take_values
-from fststmf_core.reading.cells import NUMBER
-from fststmf_core.reading.finishing import Found
-from fststmf_core.reading.header import Head
+from fststmf_core.reading.assembly.finishing import Found
 from fststmf_core.reading.layouts.plan import Plan
 from fststmf_core.reading.names import counted, listed
 from fststmf_core.reading.options import NO_COLUMN, Options
-from fststmf_core.reading.orientation import guess_orientation
-from fststmf_core.reading.structure import check_widths, find_id_column, find_structure
-from fststmf_core.reading.table import Row
+from fststmf_core.reading.structure.body import read_body
+from fststmf_core.reading.structure.head import Head
+from fststmf_core.reading.structure.orientation import guess_orientation
+from fststmf_core.reading.structure.roles import find_structure
+from fststmf_core.reading.structure.row_names import find_id_column
+from fststmf_core.reading.structure.values import take_values
+from fststmf_core.reading.structure.widths import check_widths
+from fststmf_core.reading.tables.cells import NUMBER
+from fststmf_core.reading.tables.table import Row
 
 _NAMED_COLUMNS = 30  # ids and descriptions stand within this many columns of either edge
 

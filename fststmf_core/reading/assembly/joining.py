@@ -8,23 +8,18 @@ import pandas as pd
 
 from fststmf_core.errors import InputError
 from fststmf_core.progress import Progress, portion
-from fststmf_core.reading.finishing import Found
+from fststmf_core.reading.assembly.finishing import Found
+from fststmf_core.reading.assembly.single import read_file
+from fststmf_core.reading.files.file import File
 from fststmf_core.reading.names import (
-    counted,
     distinct,
     listed,
     name_from_path,
     tool_ending,
-    without_extensions,
 )
-from fststmf_core.reading.opening import open_table
 from fststmf_core.reading.options import Options
-from fststmf_core.reading.single import read_file
-from fststmf_core.reading.sources import File, naming
-from fststmf_core.reading.vocabulary import key
 
 _MOST_NOTES = 20
-_SHEET_PAPERWORK = {"fileid", "filename", "sampleid", "datacategory", "datatype"}
 _UNITS = {"fpkm", "fpkm-uq", "tpm", "htseq.counts"}
 
 
@@ -132,39 +127,3 @@ def _merged_labels(parts: list[Found]) -> list[tuple[str, list[str]]]:
         )
         for name in dict.fromkeys(name for table in tables for name in table)
     ]
-
-
-def name_by_sample_sheet(found: Found, owners: list[File], sheet: File) -> None:
-    """GDC names its files by random ids; its sample sheet gives their barcodes and sample types."""
-    with naming(sheet):
-        rows = list(open_table(sheet, for_annotations=True).rows())
-    top = next(row for row in rows if {"filename", "sampleid"} <= set(map(key, row.cells)))
-    columns = {key(name): j for j, name in enumerate(top.cells) if name}
-    by_name = {without_extensions(row.cell(columns["filename"])): row for row in rows if row.line > top.line}
-    by_folder = {row.cell(columns["fileid"]): row for row in by_name.values()} if "fileid" in columns else {}
-    n_samples_in = Counter(owners)
-    matched = [
-        by_name.get(without_extensions(file.name))
-        or by_folder.get(file.path.rpartition("/")[0].rpartition("/")[2] or "/")
-        if n_samples_in[file] == 1
-        else None
-        for file in owners
-    ]
-    found.samples = [
-        _once(row.cell(columns["sampleid"])) or name if row else name
-        for row, name in zip(matched, found.samples, strict=True)
-    ]
-    if any(matched):
-        found.labels += [
-            (top.cells[j], [_once(row.cell(j)) if row else "" for row in matched])
-            for name, j in columns.items()
-            if name not in _SHEET_PAPERWORK
-        ]
-    absent = [file.name for file, row in zip(owners, matched, strict=True) if row is None]
-    note = f"The sample sheet named {len(owners) - len(absent):,} of {counted(len(owners), 'sample')}."
-    found.notes.append(f"{note} It does not list: {listed(absent)}." if absent else note)
-
-
-def _once(entry: str) -> str:
-    """A file made from two aliquots of one sample has its entries twice: 'Primary Tumor, Primary Tumor'."""
-    return ", ".join(dict.fromkeys(entry.split(", ")))

@@ -11,9 +11,10 @@ import numpy as np
 import pyarrow as pa
 
 from fststmf_core.progress import Progress
-from fststmf_core.reading import cells as cell
 from fststmf_core.reading.limits import Limits
-from fststmf_core.reading.table import Block, Table
+from fststmf_core.reading.tables import cells as cell
+from fststmf_core.reading.tables.parsing import buffers_of, parse_cells
+from fststmf_core.reading.tables.table import Block, Table
 
 _N_THREADS = min(4, os.cpu_count() or 1)
 
@@ -149,7 +150,7 @@ def _parse(
     make_block: Callable[[], Block],
 ) -> _Part:
     block = make_block()
-    offsets, _ = cell.buffers_of(block.cells)
+    offsets, _ = buffers_of(block.cells)
     in_body = block.lines >= first_line
     rows = in_body.copy()
     if block.stored is None:
@@ -167,7 +168,7 @@ def _parse(
         widths = _without_empty_overhang(block, starts, widths, width)
 
     likely_text = np.tile(np.isin(np.arange(len(columns)), list(as_text)), len(lines))
-    values, kinds, words, other_mark = cell.parse_cells(texts, decimal, likely_text)
+    values, kinds, words, other_mark = parse_cells(texts, decimal, likely_text)
     if stored is not None:
         given = ~np.isnan(stored)
         np.copyto(values, stored, where=given)

@@ -1,0 +1,1 @@
+"""Choosing the files, reading each by its plan, and joining them into one dataset."""

@@ -1,0 +1,67 @@
+"""The names of a table's columns."""
+
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from fststmf_core.reading import vocabulary as words
+from fststmf_core.reading.names import counted, shortened
+from fststmf_core.reading.structure.head import Head
+from fststmf_core.reading.tables.table import Row
+
+
+@dataclass
+class Header:
+    line: int  # 0 where there is none
+    names: list[str]  # one a column of the table
+    body_line: int  # where the rows below it start
+    labels_above: list[Row] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def label(self, column: int) -> str:
+        """What to call a column in messages and options."""
+        return self.names[column] or f"column {column + 1}"
+
+    def find(self, *names: str) -> int | None:
+        """The column with the first of these names that there is."""
+        return next((self._keys[wanted] for wanted in map(words.key, names) if wanted in self._keys), None)
+
+    def has(self, *names: str) -> bool:
+        return all(self.find(name) is not None for name in names)
+
+    @cached_property
+    def _keys(self) -> dict[str, int]:
+        return {words.key(name): j for j, name in reversed(list(enumerate(self.names)))}
+
+
+def header_at(head: Head, row: Row, labels_above: list[Row] | None = None) -> Header:
+    names = [re.sub(r"^#\s*", "", row.cells[0]), *row.cells[1:]]
+    notes = skipped_above(head, row.line, labels_above or [])
+    if _lacks_corner(head, row):
+        names.insert(head.first_column, "")
+        notes.append("The header is one name short, as R writes it: the first column holds the row names.")
+    n_names = Row(row.line, names).filled_width
+    names = (names[:n_names] + [""] * head.width)[: max(n_names, head.width)]
+    return Header(row.line, names, row.line + 1, labels_above or [], notes)
+
+
+def _lacks_corner(head: Head, row: Row) -> bool:
+    """Whether the header has no cell above the row names."""
+    last = row.filled_width
+    corner = row.cell(head.first_column)
+    rows = [other for other in head.body if other.line > row.line]
+    if not corner or not rows or max(other.filled_width for other in rows) != last + 1:
+        return False
+    if corner not in words.ANY_ID:
+        return len(row.cells) == last or sum(bool(other.cell(last)) for other in rows) > len(rows) / 2
+    # Under "gene" stand R's row numbers, or else it is the last column that has no name.
+    numbered = head.is_numeric(head.first_column) or not head.is_numeric(head.first_column + 1)
+    return len(row.cells) == last and numbered
+
+
+def skipped_above(head: Head, line: int, used: list[Row]) -> list[str]:
+    rows = [row for row in head.rows if row.line < line and row.line not in {other.line for other in used}]
+    if not rows:
+        return []
+    text = shortened(" ".join(cell for cell in rows[0].cells if cell), 60)
+    return [f"Skipped {counted(len(rows), 'line')} of titles or comments above the table, starting {text!r}."]

@@ -1,0 +1,142 @@
+"""Finding the header among the first rows of a table."""
+
+from collections import Counter
+
+from fststmf_core.errors import InputError
+from fststmf_core.reading import vocabulary as words
+from fststmf_core.reading.structure.head import Head
+from fststmf_core.reading.structure.header import Header, header_at, skipped_above
+from fststmf_core.reading.structure.numeric_header import why_numbers_are_names
+from fststmf_core.reading.tables.cells import NUMBER, WORD, kind_of
+from fststmf_core.reading.tables.table import Row
+
+
+def find_header(head: Head, header_row: int | None) -> Header:
+    """The header on the given line (0 for none), or the one that the rows suggest."""
+    if header_row is None and head.table.has_header:
+        header_row = 1
+    if header_row:
+        return header_at(head, head.at(header_row))
+    if not head.numeric_columns:
+        raise InputError(
+            "No column of numbers was found. Choose an expression matrix, with genes and samples as its rows "
+            "and columns; a table of sample labels is loaded as annotations."
+        )
+    word_rows, first_data = _rows_before_numbers(head)
+    if header_row is None:
+        if word_rows:
+            return _among_word_rows(head, word_rows)
+        if first_data is None:
+            return header_at(head, head.rows[0])
+        if reason := why_numbers_are_names(head, first_data):
+            header = header_at(head, first_data)
+            header.notes.append(
+                f"Line {first_data.line} was read as the header, though it holds numbers: {reason}."
+            )
+            return header
+        if commented := _commented_header(head, first_data):
+            return header_at(head, commented)
+    start = next((row for row in head.rows if _starts_data(head, row)), head.body[0])
+    notes = skipped_above(head, start.line, [])
+    if header_row is None:
+        notes.append(
+            f"No header was found, so line {start.line} is data. Set the header row if it holds names."
+        )
+    return Header(0, [""] * max(head.width, len(start.cells)), start.line, notes=notes)
+
+
+def _spans_table(head: Head, row: Row) -> bool:
+    shifted = len(row.cells) == head.width - 1 == 1 and head.table.delimiter in ("\t", "", " ")
+    one_short = int(row.filled_width == head.width - 1 > 1)
+    return len(head.value_cells(row)) + one_short > len(head.numeric_columns) / 2 or (
+        shifted and " " not in row.cells[0]
+    )
+
+
+def _is_words(head: Head, row: Row) -> bool:
+    cells = head.value_cells(row) or row.cells
+    kinds = Counter(map(kind_of, cells))
+    return kinds[WORD] > 0 and kinds[WORD] >= kinds[NUMBER]
+
+
+def _starts_data(head: Head, row: Row) -> bool:
+    wide_enough = len(row.cells) > head.width / 2
+    return wide_enough and not row.is_comment and NUMBER in map(kind_of, head.value_cells(row))
+
+
+def _rows_before_numbers(head: Head) -> tuple[list[Row], Row | None]:
+    """The full rows of words at the top, and the first full row that is not one."""
+    word_rows = []
+    for row in head.rows:
+        if row.is_comment or not _spans_table(head, row):
+            continue
+        if _is_words(head, row):
+            word_rows.append(row)
+        elif len(row.cells) >= head.width - 1 or word_rows:
+            is_title = row.line < head.body[0].line and _header_follows(head, row) and not word_rows
+            if not is_title:
+                return word_rows, row
+    return word_rows, None
+
+
+def _header_follows(head: Head, row: Row) -> bool:
+    """In a narrow table a line such as 'Exported,2024' is full, and looks like data."""
+    below = [other for other in head.rows if row.line < other.line <= row.line + 4]
+    return row.cell(head.first_column) not in words.ANY_ID and any(
+        other.cell(head.first_column) in words.ANY_ID and head.value_cells(other) and _is_words(head, other)
+        for other in below
+        if not other.is_comment
+    )
+
+
+def _is_varied(head: Head, row: Row) -> bool:
+    cells = head.value_cells(row)
+    return len(set(cells)) > 0.8 * len(cells)
+
+
+def _among_word_rows(head: Head, rows: list[Row]) -> Header:
+    def merit(row: Row) -> tuple[bool, ...]:
+        corner = row.cell(head.first_column)
+        following = head.after(row.line)
+        return (
+            words.key(corner) == "hybridizationref",
+            row.filled_width <= head.width and len(row.cells) >= head.width - 1,
+            _is_varied(head, row),
+            corner in words.ANY_ID,
+            following is not None and following.line == row.line + 1,
+        )
+
+    best = max(rows, key=merit)
+    if not merit(best)[2]:  # with repeats in every row, as in samples over measures, the upper one names
+        best = next((row for row in rows if merit(row)[:2] == merit(best)[:2]), best)
+    above = [row for row in rows if row.line < best.line and not _is_varied(head, row)]
+    before = next((row for row in reversed(head.rows) if row.line == best.line - 1), None)
+    if (
+        before
+        and not before.is_comment
+        and not _spans_table(head, before)
+        and len(head.value_cells(before)) > 1
+    ):
+        above.append(_unmerged(before, head))
+    return header_at(head, best, above)
+
+
+def _unmerged(row: Row, head: Head) -> Row:
+    """A merged cell has its text in its first column only."""
+    cells = [row.cell(j) for j in range(head.width)]
+    for j in range(head.first_column + 2, head.width):
+        cells[j] = cells[j] or cells[j - 1]
+    return Row(row.line, cells)
+
+
+def _commented_header(head: Head, first_data: Row) -> Row | None:
+    comments = [row for row in head.rows if row.line < first_data.line and row.cells[0].startswith("#")]
+    fitting = [
+        row
+        for row in comments
+        if head.width - 1 <= row.filled_width <= head.width
+        and head.value_cells(row)
+        and _is_varied(head, row)
+        and (_is_words(head, row) or row.cells[0] in words.ANY_ID)
+    ]
+    return fitting[-1] if fitting else None

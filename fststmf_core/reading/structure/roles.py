@@ -1,0 +1,112 @@
+"""Which rows and columns of a grid hold values, and which hold text."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fststmf_core.errors import InputError
+from fststmf_core.reading.names import counted, listed, shortened
+from fststmf_core.reading.structure.header import Header
+from fststmf_core.reading.tables.cells import NUMBER, WORD
+from fststmf_core.reading.tables.grid import Grid
+
+
+@dataclass
+class Structure:
+    rows: np.ndarray  # a mask of the rows of values
+    label_rows: list[int]
+    numeric: list[int]  # columns of numbers, and named ones with nothing in them
+    text: list[int]
+
+
+def find_structure(grid: Grid, header: Header, known: list[int] | None, notes: list[str]) -> Structure:
+    """`known` are the columns of values, where the layout gives them."""
+    is_number, is_word = grid.kinds == NUMBER, grid.kinds == WORD
+    if not is_number.any():
+        raise InputError("The table has no numbers below its header. Choose an expression matrix.")
+    first = int(grid.kinds.any(axis=0).argmax())
+    has_number = is_number[:, first + 1 :].any(axis=1)
+    has_number = has_number if has_number.any() else is_number[:, first]
+
+    numbers, texts = _count(is_number, has_number), _count(is_word, has_number)
+    probable = [int(j) for j in np.flatnonzero((numbers > 0) & (numbers >= texts)) if j > first] or [first]
+    rows, label_rows = _sort_rows(grid, header, is_number, is_word, known or probable, first, notes)
+
+    numbers, texts = _count(is_number, rows), _count(is_word, rows)
+    numeric, text = [], []
+    for j, name in enumerate(header.names):
+        # A sample in which most cells say "low" is still a sample.
+        patchy = 0 < numbers[j] < texts[j] and j > first and _n_words(grid, rows & is_word[:, j], j) <= 3
+        if texts[j] > numbers[j] and not patchy:
+            text.append(j)
+        elif numbers[j] or (j > first and (name or grid.kinds[rows, j].any())):
+            numeric.append(j)
+        elif j == first:
+            text.append(j)
+    return Structure(rows, label_rows, numeric, text)
+
+
+def _count(cells: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    return (cells if rows.all() else cells[rows]).sum(axis=0, dtype=np.int32)
+
+
+def _n_words(grid: Grid, rows: np.ndarray, column: int) -> int:
+    return len(set(grid.words_at(np.flatnonzero(rows), column)))
+
+
+def _sort_rows(
+    grid: Grid,
+    header: Header,
+    is_number: np.ndarray,
+    is_word: np.ndarray,
+    columns: list[int],
+    first: int,
+    notes: list[str],
+) -> tuple[np.ndarray, list[int]]:
+    among = np.isin(np.arange(len(header.names)), columns)
+    n_numbers, n_words = ((cells & among).sum(axis=1, dtype=np.int32) for cells in (is_number, is_word))
+    rows = np.ones(len(grid.lines), bool)
+    with_values = np.flatnonzero(n_numbers > n_words)
+    top, bottom = (with_values[0], with_values[-1]) if len(with_values) else (0, len(rows))
+    names = grid.column_text(first)
+    labels, remarks = [], []
+    for i in np.flatnonzero(n_numbers <= n_words).tolist():
+        name, outside = names[i], not top <= i <= bottom
+        is_sentence = " " in name or ":" in name or (i > bottom and grid.widths[i] == 1)
+        only_name = not grid.kinds[i, first + 1 :].any()
+        if n_numbers[i] == 0 and name.startswith(("#", "!", "//")):
+            rows[i] = False
+            remarks += [] if name.endswith("_table_end") else [i]
+        elif n_words[i] and header.line and name == header.names[first] and _repeats(grid, i, header):
+            rows[i] = False
+            remarks.append(i)
+        elif n_words[i] > len(columns) / 2 and len(columns) > 1 and outside and grid.widths[i] > columns[-1]:
+            if not _is_stray_row(grid, i, is_word, among, slice(top, bottom + 1)):
+                rows[i] = False
+                labels.append(i)
+        elif n_numbers[i] == 0 and is_sentence and (outside or (only_name and grid.widths[i] == 1)):
+            if only_name or n_words[i] or grid.widths[i] <= columns[-1]:
+                rows[i] = False
+                remarks.append(i)
+    if remarks:
+        lines = listed([str(line) for line in grid.lines[remarks]])
+        notes.append(
+            f"Skipped {counted(len(remarks), 'line')} of comments, footers or repeated headers (line {lines}), "
+            f"starting {shortened(names[remarks[0]], 60)!r}."
+        )
+    if grid.n_empty_rows:
+        notes.append(f"Skipped {counted(grid.n_empty_rows, 'empty row')}.")
+    return rows, labels
+
+
+def _repeats(grid: Grid, row: int, header: Header) -> bool:
+    return grid.row_text(row) == header.names
+
+
+def _is_stray_row(grid: Grid, row: int, is_word: np.ndarray, among: np.ndarray, body: slice) -> bool:
+    """Whether its words also stand among the numbers, as "low" does for a gene that is seldom seen."""
+    own = set(grid.words_at(np.array([row]), np.flatnonzero(is_word[row] & among)))
+    if len(own) > 3:
+        return False
+    rows, columns = np.nonzero(is_word[body] & among)
+    return own <= set(grid.words_at(rows[:10_000] + body.start, columns[:10_000]))

@@ -1,0 +1,62 @@
+"""Taking the values out of a grid, with a note for each cell that is not what it should be."""
+
+import numpy as np
+
+from fststmf_core.reading.names import counted, shortened
+from fststmf_core.reading.structure.header import Header
+from fststmf_core.reading.tables.cells import PLACEHOLDER
+from fststmf_core.reading.tables.grid import Grid
+
+
+def take_values(
+    grid: Grid, rows: np.ndarray, columns: list[int], header: Header, zero_is_missing: bool, notes: list[str]
+) -> np.ndarray:
+    """The numbers, with a note for each kind of cell that was changed on the way."""
+    notes += report_strays(grid, rows, columns, header)
+    wanted = set(columns)
+    if mixed := [(line, grid.columns[column]) for line, column in grid.other_mark if column in wanted]:
+        notes.append(
+            "Both points and commas are used as decimal marks. Numbers that can be read only with the other "
+            f"mark were read so, first at {place(*mixed[0], header)}."
+        )
+    values = grid.numbers(rows, columns)
+    if (infinite := np.isinf(values)).any():
+        i, j = divmod(int(infinite.argmax()), len(columns))
+        notes.append(
+            f"Infinite values (the logarithm of 0 is one) were read as missing, in "
+            f"{counted(np.count_nonzero(infinite), 'cell')}, first at {place(grid.lines[rows][i], grid.columns[columns[j]], header)}."
+        )
+        values[infinite] = np.nan
+    if zero_is_missing and (zeros := values == 0).any():
+        notes.append(
+            f"In this format 0 means not measured: {counted(np.count_nonzero(zeros), 'zero')} read as missing."
+        )
+        values[zeros] = np.nan
+    return values
+
+
+def report_strays(grid: Grid, rows: np.ndarray, columns: list[int], header: Header) -> list[str]:
+    """Say where words stood among the numbers."""
+    odd = grid.kinds >= PLACEHOLDER
+    odd[~rows] = False
+    odd &= np.isin(np.arange(odd.shape[1]), columns)
+    at_rows, at_columns = np.divmod(np.flatnonzero(odd), odd.shape[1])
+    if not len(at_rows):
+        return []
+    # The first of each different word, so that a thousand dashes do not hide one typo.
+    found = grid.words_at(at_rows[:100_000], at_columns[:100_000])
+    firsts = sorted({word: i for i, word in reversed(list(enumerate(found)))}.values())
+    shown = (firsts + [i for i in range(min(len(found), 10)) if i not in firsts])[:8]
+    places = [
+        f"{shortened(found[i], 30)!r} at {place(grid.lines[at_rows[i]], grid.columns[at_columns[i]], header)}"
+        for i in sorted(shown)
+    ]
+    more = f"; and {len(at_rows) - len(shown):,} more" if len(at_rows) > len(shown) else ""
+    return [
+        f"Text among the numbers was read as missing, in {counted(len(at_rows), 'cell')}: {'; '.join(places)}{more}."
+    ]
+
+
+def place(line: int, column: int, header: Header) -> str:
+    name = header.names[column]
+    return f"line {line}, column {column + 1}" + (f" ({shortened(name, 40)})" if name else "")

@@ -1,0 +1,1 @@
+"""Text, sheets and Parquet to rows of cells, and cells to numbers."""

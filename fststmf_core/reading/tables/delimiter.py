@@ -1,0 +1,52 @@
+"""Which character separates the cells of a text table."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from fststmf_core.reading.tables.cells import MISSING, NUMBER, cleaned, kind_of
+from fststmf_core.reading.tables.splitting import BLANKS, split_line, split_plainly
+
+DELIMITER_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", BLANKS: "space", " ": "space"}
+
+
+def guess_delimiter(lines: Iterator[str]) -> str:
+    content = (line for line in islice(lines, 5000) if line.strip(" \t,;") and line[0] not in "#!^")
+    sample, size = [], 0
+    for line in content:
+        sample.append(line)
+        size += len(line)
+        if len(sample) == 80 or (size > 2**17 and len(sample) >= 8):
+            break
+    sample = sample[-max(12, len(sample) // 2) :]  # titles are at the top
+    if not sample:
+        return "\t"
+
+    present, regular, numeric = {}, {}, {}
+    for delimiter in DELIMITER_NAMES:
+        rows = [split_line(line, delimiter) or split_plainly(line, delimiter) for line in sample]
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        present[delimiter] = widths.total() / len(rows)
+        regular[delimiter] = max(widths.values(), default=0) / len(rows)
+        cells = (cleaned(cell) for row in rows if len(row) > 1 for cell in row[:10] + row[10:][-30:])
+        lengths = [len(cell) * (kind_of(cell) in (NUMBER, MISSING)) - len(cell) / 2 for cell in cells]
+        numeric[delimiter] = 0.5 + sum(lengths) / max(2 * sum(map(abs, lengths)), 1)  # share of characters
+
+    marks = [mark for mark in "\t;,|" if present[mark] >= 0.4]
+    best = max(
+        marks,
+        key=lambda m: (
+            m == "\t" and numeric[m] > 0,
+            numeric[m] > 0,
+            regular[m] >= 0.6,
+            numeric[m],
+            regular[m],
+        ),
+        default=None,
+    )
+    # Single spaces may have empty cells between them, runs of spaces may not.
+    blank = " " if regular[" "] > regular[BLANKS] and numeric[" "] >= 0.9 * numeric[BLANKS] else BLANKS
+    if best is None:
+        return blank if present[blank] >= 0.4 else "\t"
+    clearly_blank = regular[blank] >= max(0.6, regular[best] - 0.2) and numeric[blank] > numeric[best] + 0.3
+    return blank if clearly_blank else best
