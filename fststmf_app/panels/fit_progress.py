@@ -11,7 +11,7 @@ from fststmf_core.runs.analysis import Analysis
 from fststmf_core.runs.curves import Race, race
 from fststmf_core.runs.methods import method_label
 
-CHART_HEIGHT = 370
+CHART_HEIGHT = 350
 _STANDINGS = {
     "method": st.column_config.TextColumn("Method"),
     "status": st.column_config.TextColumn("Status"),

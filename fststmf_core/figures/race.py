@@ -70,12 +70,18 @@ def live_race_chart(race: Race, normalized: bool, log_time: bool) -> dict[str, A
         }
     )
     axis = {"nameLocation": "middle", "axisLine": {"onZero": False}}
+    # Left to itself, a log axis adds a whole decade for a fit that ends just past its limit.
+    time_axis = {
+        "type": "log" if log_time else "value",
+        "max": "dataMax",
+        "axisLabel": {"showMaxLabel": False},
+    }
     return {
         "animation": False,
-        "grid": {"left": 70, "right": 25, "top": 35, "bottom": 50, "containLabel": False},
+        "grid": {"left": 5, "right": 15, "top": 35, "bottom": 5},
         "legend": {"type": "scroll", "top": 0, "data": [name for name, *_ in drawing.lines]},
         "tooltip": {"trigger": "axis", "valueFormatter": "%.3f"},
-        "xAxis": axis | {"type": "log" if log_time else "value", "name": TIME_TITLE, "nameGap": 30},
+        "xAxis": axis | time_axis | {"name": TIME_TITLE, "nameGap": 28},
         "yAxis": axis | {"type": "value", "name": drawing.y_title, "nameGap": 50, "scale": True},
         "series": series,
     }

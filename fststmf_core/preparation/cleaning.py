@@ -160,7 +160,7 @@ class Cleaning:
     def _drop_constant(self) -> None:
         constant = np.fmin.reduce(self.matrix, axis=0) == np.fmax.reduce(self.matrix, axis=0)
         sentence = f"Removed {counted(constant.sum(), 'gene')} with the same value wherever measured."
-        self._remove(sentence, "Keep constant genes", constant)
+        self._remove(sentence if constant.any() else "No gene is constant.", "Keep constant genes", constant)
 
     def _keep_most_variable(self) -> None:
         count = self.settings.most_variable

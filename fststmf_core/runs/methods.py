@@ -96,7 +96,7 @@ _OTHERS = [
         "nmf_zero",
         "NMF (missing as 0)",
         "NMF that takes missing and hidden cells for zeros. It gives figures like the paper's NMF.",
-        "#999933",
+        "#4F7D3A",
         "baselines.nmf:MaskedNMF",
         "linear",
         fixed={"missing": "zero"},
@@ -105,7 +105,7 @@ _OTHERS = [
         "soft_impute",
         "SoftImpute",
         "A linear model of any rank, with its penalty chosen on validation cells.",
-        "#44AA99",
+        "#C4A800",
         "baselines.soft_impute:SoftImpute",
     ),
     Method(
