@@ -47,7 +47,10 @@ class Table:
 
 @dataclass(frozen=True)
 class Code:
+    """With a ``summary``, it is folded away under that line."""
+
     text: str
+    summary: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from fststmf_core.examples import EXAMPLES
 from fststmf_core.export.record import Record
+from fststmf_core.interpretation.annotations import annotations_of, is_classes
 from fststmf_core.preparation.pipeline import Prepared
 from fststmf_core.preparation.settings import PAM50
 from fststmf_core.reading.names import counted
@@ -26,6 +27,9 @@ _WORKS = {
     "American Statistical Association 58:236–244.",
     "dc": "Székely GJ, Rizzo ML, Bakirov NK (2007). Measuring and testing dependence by correlation of "
     "distances. The Annals of Statistics 35:2769–2794.",
+    "ari": "Hubert L, Arabie P (1985). Comparing partitions. Journal of Classification 2:193–218.",
+    "fdr": "Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate: a practical and powerful "
+    "approach to multiple testing. Journal of the Royal Statistical Society B 57:289–300.",
     "pam50": "Parker JS, Mullins M, Cheang MCU, et al. (2009). Supervised risk predictor of breast cancer "
     "based on intrinsic subtypes. Journal of Clinical Oncology 27:1160–1167.",
     "golub": "Golub TR, Slonim DK, Tamayo P, et al. (1999). Molecular classification of cancer: class "
@@ -71,9 +75,10 @@ def methods_text(record: Record) -> MethodsText:
         *_preparation(analysis.prepared, cite),
         *_fitting(analysis, cite),
         _scoring(analysis, cite),
+        *_comparison(analysis, cite),
         *_filling(record),
-        f"All was done with FastSTMF Explorer {record.versions.get('fststmf', '')}".rstrip()
-        + f", with random seed {analysis.settings.seed}.",
+        f"The analysis was made with FastSTMF Explorer {record.versions.get('fststmf', '')}".rstrip()
+        + f" (random seed {analysis.settings.seed}).",
     ]
     return MethodsText(" ".join(sentences), cite.works)
 
@@ -103,14 +108,17 @@ def _preparation(prepared: Prepared, cite: _Citations) -> list[str]:
             f"removed genes missing in more than {100 * asked.max_missing:g}% of samples",
         ),
         (asked.log2, "transformed values to log2(x + 1)"),
-        (asked.drop_constant, "removed any constant genes"),
+        (asked.drop_constant, "excluded any gene that was constant"),
         (asked.most_variable, f"kept at most the {asked.most_variable:,} most variable genes"),
         (asked.center, "centred each gene"),
         (asked.scale, "scaled each gene to unit standard deviation"),
     ]
     taken = [phrase for wanted, phrase in steps if wanted] or ["used the values as given"]
     n_samples, n_genes = prepared.genes.shape
-    sentences = [f"We {_joined(taken)}; {n_samples:,} samples and {n_genes:,} genes entered the analysis."]
+    fewer = n_genes < len(prepared.features) or any(step.removed_samples for step in prepared.steps)
+    sentences = [
+        f"We {_joined(taken)}" + f"; {n_samples:,} samples and {n_genes:,} genes remained" * fewer + "."
+    ]
     if prepared.meta is not None:
         sentences.append(
             f"Genes were clustered by Ward's method{cite('ward')}, and each of the "
@@ -155,8 +163,25 @@ def _scoring(analysis: Analysis, cite: _Citations) -> str:
     return (
         f"A random {100 * analysis.settings.hidden_fraction:g}% of the given cells "
         f"({analysis.hidden.sum():,}) was hidden from every fit, and methods were compared by their root "
-        f"mean square error on those cells, with 95% intervals from a paired bootstrap, and by {correlation}."
+        f"mean square error on those cells, with 95% bootstrap intervals, and by {correlation}."
     )
+
+
+def _comparison(analysis: Analysis, cite: _Citations) -> list[str]:
+    kinds = {is_classes(annotation) for annotation in annotations_of(analysis).values()}
+    sentences = []
+    if True in kinds:
+        sentences.append(
+            "Samples were grouped by their dominant factor, and the groups compared with known classes by the "
+            f"adjusted Rand index{cite('ari')}."
+        )
+    if kinds:
+        tests = ["the Kruskal-Wallis test"] * (True in kinds) + ["Spearman's correlation"] * (False in kinds)
+        sentences.append(
+            f"Factors were tested against annotations by {' or '.join(tests)}, with Benjamini-Hochberg "
+            f"correction{cite('fdr')}."
+        )
+    return sentences
 
 
 def _filling(record: Record) -> list[str]:

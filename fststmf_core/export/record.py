@@ -1,17 +1,19 @@
 """An analysis together with what goes out beside it."""
 
 import platform
+import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import metadata
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from fststmf_core.runs.analysis import Analysis
 from fststmf_core.runs.filling import Filling
 
 SAVED_NAME = "analysis.fststmf"
-_PACKAGES = ("fststmf", "numpy", "numba", "pandas", "scipy", "scikit-learn", "pyarrow", "plotly")
+_PACKAGES = ("numpy", "numba", "pandas", "scipy", "scikit-learn", "pyarrow", "plotly")
 
 
 @dataclass(frozen=True)
@@ -33,16 +35,20 @@ class Origin:
 
 @cache
 def installed_versions() -> dict[str, str]:
-    versions = {}
-    for package in _PACKAGES:
-        try:
-            versions[package] = metadata.version(package)
-        except metadata.PackageNotFoundError:
-            versions[package] = "not installed as a package"
+    versions = {"fststmf": _own_version()} | {package: metadata.version(package) for package in _PACKAGES}
     return versions | {
         "Python": platform.python_version(),
         "system": f"{platform.system()} {platform.machine()}",
     }
+
+
+def _own_version() -> str:
+    try:
+        return metadata.version("fststmf")
+    except metadata.PackageNotFoundError:  # Run from a clone.
+        return tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))["project"][
+            "version"
+        ]
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,9 +19,10 @@ from fststmf_core.reading.names import counted, listed
 from fststmf_core.runs.analysis import Analysis
 from fststmf_core.runs.curves import race
 from fststmf_core.runs.filling import count_missing
-from fststmf_core.runs.methods import method_label
+from fststmf_core.runs.methods import method, method_label
 from fststmf_core.runs.scoreboard import COLUMNS, ranked_results, score_table, shift_note, verdict
 
+_EFFORT = ["method", "seconds", "steps", "ended_by"]
 _SETTING_NAMES = {
     "hidden_fraction": "Share of cells hidden",
     "references": "Methods fitted to their end",
@@ -40,7 +41,7 @@ def report_bytes(record: Record) -> bytes:
     blocks = [
         *_summary(record),
         *factor_blocks(analysis),
-        *_prediction(record),
+        *_prediction(analysis),
         *_progress(analysis),
         *_data(analysis),
         *_methods(record),
@@ -69,11 +70,17 @@ def _summary(record: Record) -> Iterator[Block]:
     prepared = analysis.prepared
     n_samples, n_genes = prepared.genes.shape
     merged = f", averaged into {prepared.matrix.shape[1]:,} meta-genes," if prepared.meta else ""
+    test = (
+        f" To test the methods, {counted(analysis.hidden.sum(), 'cell')} with known values were hidden from "
+        "them; RMSE-P is the typical error in predicting those."
+    )
     yield Heading("Summary")
     yield Paragraph(
         f"{n_samples:,} samples and {n_genes:,} genes{merged} were described by "
         f"{counted(analysis.settings.rank, 'factor')}, or patterns of expression. In a tropical (max-plus) "
         "model the strongest factor alone sets each value; in a linear model such as NMF the factors add up."
+        + test
+        * bool(analysis.hidden.any())
     )
     yield Paragraph(f"{found.headline} {found.structure_sentence}".strip(), "lead")
     if agreement := agreement_sentence(analysis):
@@ -85,37 +92,39 @@ def _summary(record: Record) -> Iterator[Block]:
     yield from (Paragraph(caution, "warning") for caution in cautions)
     if filled := filling_sentence(record):
         yield Paragraph(filled)
-
-
-def _prediction(record: Record) -> Iterator[Block]:
-    analysis, table = record.analysis, score_table(record.analysis)
-    yield Heading("Which method predicts best")
-    if analysis.hidden.any():
-        yield Paragraph(
-            f"{analysis.hidden.sum():,} measured values were hidden from every method, which then had to "
-            "predict them. RMSE-P is the typical error of those predictions."
-        )
-        yield Chart(score_figure(analysis), "A useful method ends to the left of the column mean.")
-    table = table.dropna(axis="columns", how="all")
-    meanings = " ".join(f"{COLUMNS[name][0]}: {COLUMNS[name][1]}" for name in table.columns[1:])
-    yield Table(table.rename(columns=lambda name: COLUMNS[name][0]), f"{meanings} {shift_note(analysis)}")
-    if analysis.hidden.any():
-        wanted = (*analysis.settings.methods[:1], "nmf", *table.index)
-        shown = list(dict.fromkeys(key for key in wanted if key in analysis.results))[:PANELS_IN_A_ROW]
-        results = [result for result in ranked_results(analysis) if result.key in shown]
-        yield Chart(
-            predicted_against_true(analysis, results),
-            "Each point is a hidden cell. On the dashed line the prediction is exact; below it, too low.",
-        )
-    yield Items(
-        [f"{result.method.label}: {result.method.description}" for result in ranked_results(analysis)]
+    yield Paragraph(
+        "“The paper” is Omanović, Oblak and Curk (2022), which introduced FastSTMF. Point at a figure for "
+        "names and values, drag to zoom, and use its camera button to save it as SVG.",
+        "note",
     )
 
 
-def _progress(analysis: Analysis) -> Iterator[Block]:
-    now = race(analysis)
-    if not now.curves:
+def _prediction(analysis: Analysis) -> Iterator[Block]:
+    table = score_table(analysis).drop(columns=_EFFORT[1:]).dropna(axis="columns", how="all")
+    meanings = " ".join(f"{COLUMNS[name][0]}: {COLUMNS[name][1]}" for name in table.columns[1:])
+    scores = Table(_headed(table), f"{meanings} {shift_note(analysis)}")
+    yield Heading("Which method predicts best")
+    if not analysis.hidden.any():
+        yield scores
         return
+    yield Chart(score_figure(analysis), "A method is of use if it beats each gene's mean (column mean).")
+    yield scores
+    wanted = (*analysis.settings.methods[:1], "nmf", *table.index)
+    shown = list(dict.fromkeys(key for key in wanted if key in analysis.results))[:PANELS_IN_A_ROW]
+    yield Chart(
+        predicted_against_true(
+            analysis, [result for result in ranked_results(analysis) if result.key in shown]
+        ),
+        "Each point is a hidden cell. On the dashed line the prediction is exact; below it, too low.",
+    )
+
+
+def _headed(table: pd.DataFrame) -> pd.DataFrame:
+    return table.rename(columns={name: heading for name, (heading, _) in COLUMNS.items()})
+
+
+def _progress(analysis: Analysis) -> Iterator[Block]:
+    now, table = race(analysis), score_table(analysis)[_EFFORT]
     measure = (
         "NE is 1 where the older STMF method starts and 0 where it ends, so below 0 beats it."
         if now.has_ne
@@ -126,6 +135,9 @@ def _progress(analysis: Analysis) -> Iterator[Block]:
         race_figure(now),
         f"Error on the fitted cells against time. {measure} A dotted line continues a method that has ended.",
     )
+    descriptions = [method(key).description for key in table.index]
+    table = _headed(table.assign(seconds=table["seconds"].map("{:.2f}".format)))
+    yield Table(table.assign(**{"What it is": descriptions}), "CPU seconds, and trials or iterations.")
 
 
 def _data(analysis: Analysis) -> Iterator[Block]:
@@ -163,11 +175,11 @@ def _repetition(record: Record) -> Iterator[Block]:
     yield Paragraph(f"Computed with {versions}. This report was written on {date.today()}.", "note")
     yield Heading("Repeat it")
     yield Paragraph(
-        "This command, or the script below it, gives the same results again: it counts trials and iterations "
+        "This command gives the same results again, however the fits ended: it counts trials and iterations "
         f"instead of seconds. {needed_files(record)}"
     )
     yield Code(command_line(record))
-    yield Code(python_script(record))
+    yield Code(python_script(record), "The same in Python")
 
 
 def _in_words(value: Any) -> str:

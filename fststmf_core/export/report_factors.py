@@ -7,7 +7,7 @@ import pandas as pd
 from fststmf_core.export.html import Block, Chart, Heading, Paragraph, Table
 from fststmf_core.figures.factor_charts import contingency_chart, sample_map
 from fststmf_core.figures.factor_heatmaps import factor_view, gene_heatmap, sample_heatmap, winner_map
-from fststmf_core.figures.heatmap.figure import Heatmap
+from fststmf_core.figures.heatmap.figure import Heatmap, Panel, heatmap
 from fststmf_core.interpretation.agreement import (
     SIGNIFICANT,
     agreement_table,
@@ -16,6 +16,7 @@ from fststmf_core.interpretation.agreement import (
 )
 from fststmf_core.interpretation.annotations import annotations_of, is_classes
 from fststmf_core.interpretation.convention import CONVENTION, factors_of, main_methods
+from fststmf_core.interpretation.projection import gene_means
 from fststmf_core.interpretation.top_genes import RANKING, enrichment_list, top_genes
 from fststmf_core.runs.analysis import Analysis
 from fststmf_core.runs.methods import method_label
@@ -49,13 +50,26 @@ def factor_blocks(analysis: Analysis) -> Iterator[Block]:
         yield _drawn(
             winner_map(analysis, keys[0], view),
             "The winner map: each cell has the colour of the factor that sets its value. A block of one "
-            "colour is a set of genes that one pattern governs in a set of samples.",
+            "colour is a set of genes that one pattern governs in a set of samples."
+            + " A name such as “ESR1 +23” stands for the mean of ESR1 and 23 similar genes."
+            * (analysis.prepared.meta is not None),
         )
     yield Heading("Genes that mark each factor", 3)
-    yield Table(_overview(analysis, keys), f"Factors are numbered within each method. {RANKING}")
+    yield Table(
+        _overview(analysis, keys),
+        f"Each method numbers its own factors. Share is a factor's part of the matrix, and Samples counts "
+        f"those in which it dominates. {RANKING}",
+    )
     yield Heading("Factors in samples and in genes", 3)
     yield _drawn(sample_heatmap(analysis, keys, view), "How strong each factor is in each sample.")
     yield _drawn(gene_heatmap(analysis, keys, view), f"How each factor sets each gene. {CONVENTION}")
+    yield Heading("The data and its models", 3)
+    matrix = analysis.prepared.matrix.to_numpy()
+    panels: dict[str, Panel] = {method_label(key): analysis.results[key].prediction for key in keys}
+    yield _drawn(
+        heatmap({"Data": matrix, **panels}, view, centres=gene_means(matrix), missing_label="missing"),
+        "The matrix that was factorized, and what each method's factors make of it, on one colour scale.",
+    )
     yield Heading("Samples")
     yield Chart(
         sample_map(analysis, keys),
@@ -65,8 +79,8 @@ def factor_blocks(analysis: Analysis) -> Iterator[Block]:
     yield from _against_annotations(analysis, keys)
 
 
-def _drawn(heatmap: Heatmap, caption: str) -> Chart:
-    return Chart(heatmap.figure, " ".join([caption, *heatmap.notes]))
+def _drawn(drawn: Heatmap, caption: str) -> Chart:
+    return Chart(drawn.figure, " ".join([caption, *drawn.notes]))
 
 
 def _overview(analysis: Analysis, keys: list[str]) -> pd.DataFrame:

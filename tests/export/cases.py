@@ -1,6 +1,8 @@
 """Small simulated analyses, and a strict comparison of anything that they hold."""
 
+import csv
 import dataclasses
+import io
 from functools import cache
 
 import numpy as np
@@ -16,6 +18,18 @@ from fststmf_core.runs.settings import Settings
 MARKUP = "<img src=x onerror=document.title='ran'></script>"
 FORMULA = "=SUM(1,2)"
 PREPARATION = Preparation(log2=True, center=True, meta_genes=6)
+EVERY_STEP = Preparation(
+    zeros_as_missing=True,
+    merge_duplicates=True,
+    counts_per_million=True,
+    log2=True,
+    max_missing=0.2,
+    gene_list=("TWIN", "NA", "ABSENT", *(f"G{j:02}" for j in range(5, 20))),
+    most_variable=15,
+    center=True,
+    scale=True,
+    meta_genes=4,
+)
 BUDGETS = (("fast_stmf", 200), ("stmf", 200), ("nmf", 15), ("two_sided", 15))
 
 
@@ -85,3 +99,21 @@ def assert_same_results(first, second):
             assert_same(getattr(result, name), getattr(second.analysis.results[key], name), f"{key}.{name}")
     assert_same(first.filling.values, second.filling.values)
     assert_same(first.filling.rmse, second.filling.rmse)
+
+
+def rows_of(data):
+    return list(csv.reader(io.StringIO(data.decode(), newline="")))
+
+
+def cells_of(data):
+    return [cell for row in rows_of(data) for cell in row]
+
+
+def read_table(source):
+    return pd.read_csv(
+        source, index_col=0, keep_default_na=False, na_values=[""], float_precision="round_trip"
+    )
+
+
+def contents_of(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}

@@ -1,5 +1,3 @@
-import csv
-import io
 import os
 
 import numpy as np
@@ -10,12 +8,9 @@ from hypothesis import strategies as st
 
 from fststmf_core.errors import InputError
 from fststmf_core.export.files import csv_bytes, write_atomically
+from tests.export.cases import rows_of
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)
-
-
-def rows_of(data):
-    return list(csv.reader(io.StringIO(data.decode(), newline="")))
 
 
 @seeded

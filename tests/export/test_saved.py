@@ -15,21 +15,9 @@ from fststmf_core.export.saved import analysis_bytes, is_saved_analysis, open_an
 from fststmf_core.preparation.settings import Preparation
 from fststmf_core.progress import silent
 from fststmf_core.reading import Limits
-from tests.export.cases import PREPARATION, assert_same, small_record
+from tests.export.cases import EVERY_STEP, PREPARATION, assert_same, small_record
 
 MANIFEST = "fststmf.json"
-EVERY_STEP = Preparation(
-    zeros_as_missing=True,
-    merge_duplicates=True,
-    counts_per_million=True,
-    log2=True,
-    max_missing=0.2,
-    gene_list=("TWIN", "NA", "ABSENT", *(f"G{j:02}" for j in range(5, 20))),
-    most_variable=15,
-    center=True,
-    scale=True,
-    meta_genes=4,
-)
 
 
 def members_of(data):
