@@ -172,8 +172,8 @@ def _comparison(analysis: Analysis, cite: _Citations) -> list[str]:
     sentences = []
     if True in kinds:
         sentences.append(
-            "Samples were grouped by their dominant factor, and the groups compared with known classes by the "
-            f"adjusted Rand index{cite('ari')}."
+            "Samples were grouped by their dominant factor, and the groups compared with known classes by "
+            f"the adjusted Rand index{cite('ari')}."
         )
     if kinds:
         tests = ["the Kruskal-Wallis test"] * (True in kinds) + ["Spearman's correlation"] * (False in kinds)

@@ -12,7 +12,7 @@ from fststmf_core.export.html import Block, Chart, Code, Heading, Items, Paragra
 from fststmf_core.export.methods_text import methods_text
 from fststmf_core.export.recipes import command_line, needed_files, python_script
 from fststmf_core.export.record import Record
-from fststmf_core.export.report_factors import agreement_sentence, factor_blocks
+from fststmf_core.export.report_factors import agreement_finding, factor_blocks
 from fststmf_core.figures.imputation import PANELS_IN_A_ROW, predicted_against_true, score_figure
 from fststmf_core.figures.race import race_figure
 from fststmf_core.reading.names import counted, listed
@@ -83,7 +83,7 @@ def _summary(record: Record) -> Iterator[Block]:
         * bool(analysis.hidden.any())
     )
     yield Paragraph(f"{found.headline} {found.structure_sentence}".strip(), "lead")
-    if agreement := agreement_sentence(analysis):
+    if agreement := agreement_finding(analysis):
         yield Paragraph(agreement, "lead")
     cautions = [*found.warnings]
     cautions += [f"{method_label(key)} failed. {reason}" for key, reason in analysis.failures.items()]

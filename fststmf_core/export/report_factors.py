@@ -10,35 +10,28 @@ from fststmf_core.figures.factor_heatmaps import factor_view, gene_heatmap, samp
 from fststmf_core.figures.heatmap.figure import Heatmap, Panel, heatmap
 from fststmf_core.interpretation.agreement import (
     SIGNIFICANT,
-    agreement_table,
     factor_tests,
     leading_annotation,
 )
 from fststmf_core.interpretation.annotations import annotations_of, is_classes
 from fststmf_core.interpretation.convention import CONVENTION, factors_of, main_methods
 from fststmf_core.interpretation.projection import gene_means
-from fststmf_core.interpretation.top_genes import RANKING, enrichment_list, top_genes
+from fststmf_core.interpretation.summary import agreement_sentence, portraits
+from fststmf_core.interpretation.top_genes import RANKING
 from fststmf_core.runs.analysis import Analysis
 from fststmf_core.runs.methods import method_label
 
-_GENES_NAMED = 12
 _TESTS_A_FACTOR = 3
 
 
-def agreement_sentence(analysis: Analysis) -> str:
+def agreement_finding(analysis: Analysis) -> str:
     """Empty unless an annotation has classes."""
-    annotations = annotations_of(analysis)
-    name = leading_annotation(analysis) if main_methods(analysis) else None
-    if name is None or not is_classes(annotations[name]):
+    keys, name = main_methods(analysis), leading_annotation(analysis)
+    if not (keys and name and (sentence := agreement_sentence(analysis, keys, name))):
         return ""
-    table = agreement_table(analysis, annotation=name).sort_values("ari", ascending=False)
-    scores = ", ".join(f"{row.ari:.2f} for {row.method}" for row in table.itertuples())
-    n_with_classes = sum(map(is_classes, annotations.values()))
-    picked = f", the closest of {n_with_classes:,} annotations" if n_with_classes > 1 else ""
-    return (
-        f"Against the classes of “{name}”{picked}, the groups of samples have an adjusted Rand index of "
-        f"{scores}. 1 is a perfect match and 0 is chance."
-    )
+    n_with_classes = sum(map(is_classes, annotations_of(analysis).values()))
+    picked = f" Of {n_with_classes:,} annotations, this is the closest." if n_with_classes > 1 else ""
+    return f"{sentence} An index of 1 is a perfect match and 0 is chance.{picked}"
 
 
 def factor_blocks(analysis: Analysis) -> Iterator[Block]:
@@ -54,7 +47,7 @@ def factor_blocks(analysis: Analysis) -> Iterator[Block]:
             + " A name such as “ESR1 +23” stands for the mean of ESR1 and 23 similar genes."
             * (analysis.prepared.meta is not None),
         )
-    yield Heading("Genes that mark each factor", 3)
+    yield Heading("What marks each factor", 3)
     yield Table(
         _overview(analysis, keys),
         f"Each method numbers its own factors. Share is a factor's part of the matrix, and Samples counts "
@@ -84,16 +77,13 @@ def _drawn(drawn: Heatmap, caption: str) -> Chart:
 
 
 def _overview(analysis: Analysis, keys: list[str]) -> pd.DataFrame:
-    rows = []
+    rows, annotation = [], leading_annotation(analysis)
     for key in keys:
-        factors, genes = factors_of(analysis, key), top_genes(analysis, key, _GENES_NAMED)
-        for name, share in factors.shares.items():
-            names = enrichment_list(genes.loc[genes["factor"] == name, "gene"], analysis.dataset.symbols)
-            label = method_label(key) if name == factors.names[0] else ""
-            rows.append(
-                (label, name, f"{share:.0%}", (factors.groups == name).sum(), ", ".join(names) or "–")
-            )
-    return pd.DataFrame(rows, columns=["Method", "Factor", "Share", "Samples", "Top genes"])
+        for place, factor in enumerate(portraits(analysis, key, annotation)):
+            label, genes = "" if place else method_label(key), ", ".join(factor.genes) or "–"
+            rows.append((label, factor.name, f"{factor.share:.0%}", factor.n_samples, factor.relation, genes))
+    table = pd.DataFrame(rows, columns=["Method", "Factor", "Share", "Samples", "Annotation", "Top genes"])
+    return table if annotation else table.drop(columns="Annotation")
 
 
 def _against_annotations(analysis: Analysis, keys: list[str]) -> Iterator[Block]:

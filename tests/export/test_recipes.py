@@ -100,7 +100,8 @@ def test_files_with_awkward_names_and_reading_options_repeat():
     Path(clinical).write_text(
         "id\tkind\n" + "".join(f"{s}\t{'ab'[i % 2]}\n" for i, s in enumerate(values.index))
     )
-    flags = "--samples-in rows --decimal , --max-cells 1000 --time-limit 0.002 --references knn --center --as-fitted"
+    flags = "--samples-in rows --decimal , --max-cells 1000 --time-limit 0.002 --references knn"
+    flags += " --center --as-fitted"
     genes = ",".join(f'"{gene}"' for gene in values.columns[:15])
     arguments = [
         f"./{name}",
