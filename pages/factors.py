@@ -1,3 +1,22 @@
-from fststmf_app.page import open_page
+from fststmf_app.page import next_step, open_page
+from fststmf_app.panels.factors_choices import require_factors
+from fststmf_app.panels.factors_classes import draw_classes
+from fststmf_app.panels.factors_genes import draw_top_genes
+from fststmf_app.panels.factors_layers import draw_cell, draw_layers
+from fststmf_app.panels.factors_overview import draw_overview
+from fststmf_app.widgets.binding import sections
+from fststmf_app.widgets.guards import require_results
+
+SECTIONS = {
+    "Overview": draw_overview,
+    "Samples and classes": draw_classes,
+    "Top genes": draw_top_genes,
+    "Layers": draw_layers,
+    "One cell": draw_cell,
+}
 
 workspace = open_page("factors")
+analysis = require_results(workspace, "Here you see which samples and genes make up each factor.")
+require_factors(workspace, analysis)
+SECTIONS[sections(workspace, "factors_section", list(SECTIONS))](workspace, analysis)
+next_step(workspace, "imputation", "see what was filled in")

@@ -1,7 +1,7 @@
 """The app's one heatmap, with its controls."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,21 +16,28 @@ from fststmf_app.widgets.heatmap_controls import (
     FILE,
     Controls,
     draw_controls,
-    draw_region,
 )
-from fststmf_app.widgets.heatmap_sources import Same, annotations_for, cached_factors
+from fststmf_app.widgets.heatmap_region import Region, draw_region
 from fststmf_app.widgets.text import plain
 from fststmf_app.workspace import Workspace
-from fststmf_core.figures.heatmap.axis import Axis
-from fststmf_core.figures.heatmap.clustering import by_clustering
-from fststmf_core.figures.heatmap.figure import MOST_ROWS, Kind, Panel, View, heatmap, most_columns
-from fststmf_core.figures.heatmap.ordering import Order, by_annotation, genes_by_factor, samples_by_factor
-from fststmf_core.figures.heatmap.search import find
+from fststmf_core.figures.heatmap.figure import MOST_ROWS, Heatmap, Kind, Panel, View, heatmap, most_columns
+from fststmf_core.figures.heatmap.ordering import by_annotation
+from fststmf_core.figures.heatmap.subject import Orders, Subject
 from fststmf_core.figures.heatmap.tracks import annotation_tracks, group_track
-from fststmf_core.interpretation.convention import Factors, with_factors
-from fststmf_core.interpretation.gene_names import gene_labels
+from fststmf_core.interpretation.annotations import usable_annotations
+from fststmf_core.interpretation.convention import Factors, factors_of, with_factors
 from fststmf_core.interpretation.projection import gene_means
 from fststmf_core.runs.analysis import Analysis
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """What the controls have come to. ``view`` is the same object for as long as it looks the same."""
+
+    subject: Subject
+    controls: Controls
+    region: Region
+    view: View
 
 
 def show_heatmaps(
@@ -44,6 +51,7 @@ def show_heatmaps(
     inputs: Any = None,
     factors: Factors | None = None,
     track: str | None = None,
+    own_means: bool = False,
     missing_label: str = "missing or hidden",
 ) -> None:
     """Draw samples × genes matrices side by side, in one order and on one colour scale.
@@ -57,147 +65,119 @@ def show_heatmaps(
     analysis : Analysis, optional
         Adds the order by dominant factor.
     inputs
-        Whatever decides the panels' content beside ``reference`` and their titles. They are computed
-        again only when it, or a control, changes.
+        Whatever decides the panels' content beside ``reference`` and their titles, compared by ``==``.
+        The panels are computed again only when it, or a control, changes.
     factors : Factors, optional
-        Whose dominant factor to order by, from the start. "winners" needs it.
+        Whose dominant factor to order by, from the start.
     track : str, optional
         The annotation to show until the user chooses others.
+    own_means : bool
+        Centre each panel on its own gene means, and not on those of ``reference``.
     """
-    subject = _Subject(workspace, key, reference, analysis, kind, factors)
+    chosen = choose_view(workspace, key, reference, analysis, factors, track, kind, len(panels))
+
+    def centres(panel: np.ndarray) -> np.ndarray:
+        return gene_means(panel) if own_means else chosen.subject.gene_means
+
+    def draw(view: View) -> Heatmap:
+        centring = centres if chosen.controls.centred else None
+        return heatmap(panels, view, kind, centres=centring, missing_label=missing_label)
+
+    show_view(workspace, key, chosen, (inputs, tuple(panels), chosen.controls.centred), draw)
+
+
+def choose_view(
+    workspace: Workspace,
+    key: str,
+    reference: pd.DataFrame,
+    analysis: Analysis | None,
+    factors: Factors | None,
+    track: str | None,
+    kind: Kind | None = None,
+    n_panels: int = 1,
+) -> Chosen:
+    """Draw the row of controls. Several figures can follow it, each through `show_view`."""
+    dataset, prepared = workspace.dataset, analysis.prepared if analysis else workspace.prepared
+    meta = prepared.meta if prepared else None
+    # The subject keeps the table alive, so no other table can come to have its id.
+    subject = workspace.cached(
+        f"{key}_subject",
+        (id(reference), meta),
+        lambda: Subject(reference, dataset.symbols, meta.labels if meta else None, kind == "missing"),
+    )
+    annotations = workspace.cached(
+        f"{key}_annotations",
+        (subject, dataset),
+        lambda: usable_annotations(dataset.annotations, reference.index),
+    )
+    fitted = with_factors(analysis) if analysis else []
     with st.container(horizontal=True, vertical_alignment="center"):
         controls = draw_controls(
             workspace,
             key,
-            list(subject.annotations),
+            list(annotations),
             track,
             first_order=DOMINANT_FACTOR if factors else FILE if kind == "missing" else CLUSTERING,
-            has_factors=subject.has_factors,
+            has_factors=bool(factors or fitted),
             can_centre=kind == "values",
         )
-        orders = subject.remember("orders", subject.ordered_by(controls), lambda: subject.orders(controls))
-        found = subject.remember("found", controls.query, lambda: subject.search(controls.query))
-        limits = most_columns(len(panels)), MOST_ROWS
-        windows = draw_region(workspace, key, subject.nouns, orders, found, limits)
-
-    def draw() -> Any:
+        if controls.order != DOMINANT_FACTOR:
+            factors = None
+        elif factors is None and analysis is not None:
+            factors = factors_of(analysis, fitted[0])
+        found = workspace.cached(
+            f"{key}_found", (subject, controls.query), lambda: subject.search(controls.query)
+        )
+        orders = _orders(subject, controls, annotations, factors)
         axes = [
-            Axis(*parts) for parts in zip(subject.nouns, subject.names, orders, windows, found, strict=True)
+            replace(axis, order=order, marked=marked)
+            for axis, order, marked in zip(subject.axes, orders, (found.samples, found.genes), strict=True)
         ]
-        tracks = annotation_tracks(subject.annotations[name] for name in controls.tracks)
-        if controls.order == DOMINANT_FACTOR:
-            tracks.append(group_track(subject.factors.groups.reindex(reference.index)))
-        return heatmap(
-            panels,
-            View(axes[0], axes[1], tracks),
-            kind,
-            centres=subject.centres() if controls.centred else None,
-            factor_names=factors.names if factors else (),
-            missing_label=missing_label,
-        )
+        region = draw_region(workspace, key, axes, (most_columns(n_panels), MOST_ROWS))
+    with st.container():
+        if found.sentence:
+            st.caption(plain(found.sentence))
 
-    view = Same(orders), windows, controls.tracks, controls.centred, controls.query, workspace.dataset
-    drawn = subject.remember("figure", (Same(inputs), tuple(panels), *view), draw)
-    show_figure(drawn.figure, key, controls.image_format)
-    notes = [subject.describe(controls, found), *drawn.notes]
-    if drawn.samples.size > 1 or drawn.genes.size > 1:
-        notes.append("Search for a name or choose a Region to see single cells.")
-    st.caption(plain(" ".join(notes)))
+    def compose() -> View:
+        tracks = annotation_tracks(annotations[name] for name in controls.tracks)
+        if factors is not None:
+            tracks.append(group_track(factors, reference.index))
+        samples, genes = (replace(axis, window=ends) for axis, ends in zip(axes, region.windows, strict=True))
+        return View(samples, genes, tracks)
+
+    state = subject, dataset, factors, controls.order, controls.tracks, controls.query, tuple(region.windows)
+    return Chosen(subject, controls, region, workspace.cached(f"{key}_view", state, compose))
 
 
-@dataclass
-class _Subject:
-    """What is drawn, and all that is worked out from it once."""
+def show_view(
+    workspace: Workspace, key: str, chosen: Chosen, inputs: Any, draw: Callable[[View], Heatmap]
+) -> None:
+    """Show a heatmap and its notes. Dragging over a pooled one draws that region in more detail."""
+    drawn = workspace.cached(f"{key}_figure", (chosen.view, inputs), lambda: draw(chosen.view))
 
-    workspace: Workspace
-    key: str
-    reference: pd.DataFrame
-    analysis: Analysis | None
-    kind: Kind
-    chosen_factors: Factors | None
+    def zoom() -> None:
+        for box in st.session_state[key].selection.box[-1:]:
+            samples, genes = chosen.region.windows
+            if drawn.samples.axis is chosen.view.samples:
+                samples = drawn.samples.window_between(box["x"])
+            if drawn.genes.axis is chosen.view.genes and box["yref"] == "y":
+                genes = drawn.genes.window_between(box["y"])
+            chosen.region.move(samples, genes)
 
-    def remember(self, name: str, inputs: Any, compute: Callable[[], Any]) -> Any:
-        return self.workspace.cached(f"{self.key}_{name}", (Same(self.reference), self.kind, inputs), compute)
+    selecting = {"on_select": zoom, "selection_mode": "box"} if drawn.pooled else {}
+    show_figure(drawn.figure, key, chosen.controls.image_format, **selecting)
+    hint = ["Drag over a region, or search for a name, to see single cells."] * drawn.pooled
+    st.caption(plain(" ".join(drawn.notes + hint)))
 
-    @property
-    def annotations(self) -> dict[str, pd.Series]:
-        return annotations_for(self.workspace, self.reference.index, self.key)
 
-    @property
-    def has_factors(self) -> bool:
-        return bool(self.chosen_factors or (self.analysis and with_factors(self.analysis)))
-
-    @property
-    def factors(self) -> Factors:
-        if self.chosen_factors:
-            return self.chosen_factors
-        assert self.analysis is not None
-        return cached_factors(self.workspace, self.analysis, with_factors(self.analysis)[0])
-
-    @property
-    def meta_genes(self) -> pd.Series | None:
-        prepared = self.analysis.prepared if self.analysis else self.workspace.prepared
-        return prepared.meta.labels if prepared and prepared.meta else None
-
-    @property
-    def merged(self) -> bool:
-        labels, columns = self.meta_genes, self.reference.columns
-        return labels is not None and len(columns) < len(labels) and bool(columns.isin(labels.unique()).all())
-
-    @property
-    def nouns(self) -> tuple[str, str]:
-        return "samples", "meta-genes" if self.merged else "genes"
-
-    @property
-    def names(self) -> tuple[list[str], list[str]]:
-        samples, genes = self.reference.axes
-        return list(map(str, samples.tolist())), gene_labels(genes, self.workspace.dataset.symbols)
-
-    def centres(self) -> np.ndarray:
-        return self.remember("centres", None, lambda: gene_means(self.reference.to_numpy()))
-
-    def ordered_by(self, controls: Controls) -> Any:
-        if controls.order == DOMINANT_FACTOR:
-            return self.factors
-        return (
-            (controls.tracks[0], self.workspace.dataset) if controls.order == ANNOTATION else controls.order
-        )
-
-    def orders(self, controls: Controls) -> tuple[Order, Order]:
-        samples, genes = self.reference.axes
-        if controls.order == FILE:
-            return Order(np.arange(len(samples))), Order(np.arange(len(genes)))
-        if controls.order == DOMINANT_FACTOR:
-            return samples_by_factor(self.factors, samples), genes_by_factor(
-                self.factors, genes, self.meta_genes
-            )
-        matrix = self.reference.to_numpy()
-        of_samples, of_genes = self.remember(
-            "clustering",
-            None,
-            lambda: by_clustering(np.isnan(matrix).astype(np.float32) if self.kind == "missing" else matrix),
-        )
-        if controls.order == ANNOTATION:
-            of_samples = by_annotation(self.annotations[controls.tracks[0]], of_samples)
-        return of_samples, of_genes
-
-    def search(self, query: str) -> tuple[list[int], list[int]]:
-        if not query:
-            return [], []
-        samples, genes = (find(query, names) for names in self.names)
-        if self.merged and (labels := self.meta_genes) is not None:
-            members = find(query, gene_labels(labels.index, self.workspace.dataset.symbols))
-            genes = np.union1d(genes, self.reference.columns.get_indexer(labels.iloc[members]))
-        return samples.tolist(), genes.tolist()
-
-    def describe(self, controls: Controls, found: tuple[list[int], list[int]]) -> str:
-        sentences = []
-        for noun, names, places in zip(self.nouns, self.names, found, strict=True) if controls.query else ():
-            if places:
-                more = f" and {len(places) - 4:,} more" if len(places) > 4 else ""
-                sentences.append(f"Found among the {noun}: {', '.join(names[p] for p in places[:4])}{more}.")
-        if controls.query and not sentences:
-            sentences.append(f"No gene or sample here matches “{controls.query}”.")
-        if controls.order == DOMINANT_FACTOR and not self.chosen_factors:
-            sentences.append(f"Ordered by the factors of {self.factors.method.label}.")
-        return " ".join(sentences)
+def _orders(
+    subject: Subject, controls: Controls, annotations: Mapping[str, pd.Series], factors: Factors | None
+) -> Orders:
+    if factors is not None:
+        return subject.by_factor(factors)
+    if controls.order == FILE:
+        return subject.in_file_order
+    samples, genes = subject.clustered
+    if controls.order == ANNOTATION:
+        samples = by_annotation(annotations[controls.tracks[0]], samples)
+    return samples, genes

@@ -1,4 +1,4 @@
-"""Factors against what is known about the samples: maps, contingency tables and box plots."""
+"""Factors against what is known about the samples, and against each other in one cell."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -9,11 +9,12 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from fststmf_core.figures.heatmap.axis import distinct_labels, shortened
-from fststmf_core.figures.heatmap.colours import MISSING_COLOUR, SEQUENTIAL
-from fststmf_core.figures.heatmap.tracks import NO_LABEL, annotation_tracks, group_track
+from fststmf_core.figures.heatmap.colours import MISSING_COLOUR, SEQUENTIAL, factor_colours
+from fststmf_core.figures.heatmap.tracks import NO_LABEL, annotation_tracks
 from fststmf_core.figures.style import GUIDE_COLOUR, finish, safe
 from fststmf_core.interpretation.agreement import agreement_table, contingency, leading_annotation
 from fststmf_core.interpretation.annotations import annotation_named, is_classes
+from fststmf_core.interpretation.cells import cell_terms
 from fststmf_core.interpretation.convention import Factors, factors_of, main_methods
 from fststmf_core.interpretation.samples import SampleMap, map_samples
 from fststmf_core.runs.analysis import Analysis
@@ -106,6 +107,40 @@ def weights_chart(analysis: Analysis, key: str, annotation: str) -> go.Figure:
     return finish(figure, 300, y_title=f"Weight in {factors.letters[0]}", showlegend=False)
 
 
+def terms_chart(analysis: Analysis, keys: Sequence[str], sample: int, gene: int) -> go.Figure:
+    """A panel a method: each factor's term in one cell, beside the prediction and the value in the data."""
+    all_factors = [factors_of(analysis, key) for key in keys]
+    figure = _panels(
+        [factors.method.label for factors in all_factors], shared_yaxes=True, horizontal_spacing=0.03
+    )
+    observed = analysis.prepared.matrix.iat[sample, gene]
+    for column, factors in enumerate(all_factors, 1):
+        cell, colours = cell_terms(factors, sample, gene), factor_colours(len(factors.names))
+        lost = [cell.winner not in (None, place) for place in range(len(colours))]
+        figure.add_bar(
+            x=factors.names,
+            y=cell.terms,
+            base=None if factors.tropical else np.cumsum(cell.terms) - cell.terms - factors.shift,
+            text=[
+                f"{term:.3g}" if faded else f"<b>{term:.3g}</b>"
+                for term, faded in zip(cell.terms, lost, strict=True)
+            ],
+            hovertext=cell.workings,
+            hovertemplate="%{x}: %{hovertext}<extra></extra>",
+            marker={"color": colours, "opacity": [0.35 if faded else 1 for faded in lost]},
+            textposition="inside",
+            insidetextanchor="middle",
+            showlegend=False,
+            row=1,
+            col=column,
+        )
+        for name, level, dash in (("Predicted", cell.prediction, "dot"), ("In the data", observed, "solid")):
+            if not np.isnan(level):
+                line = {"color": GUIDE_COLOUR, "dash": dash, "width": 2}
+                figure.add_hline(level, line=line, name=name, showlegend=column == 1, row=1, col=column)
+    return finish(figure, 320, y_title="Term of the factor")
+
+
 def _panels(titles: Sequence[str], **options: Any) -> go.Figure:
     return make_subplots(1, len(titles), subplot_titles=titles, **options).update_annotations(font_size=14)
 
@@ -142,7 +177,7 @@ def _points(factors: Factors, points: np.ndarray, known: pd.Series | None) -> It
         given = known.notna().to_numpy()
         yield trace("value", given, "%{marker.color:.4~g}", color=known[given], coloraxis="coloraxis")
         return
-    own = _classes(factors.groups, group_track(factors.groups).colours)
+    own = _classes(factors.groups, factor_colours(len(factors.names)))
     for code, (label, colour, members) in enumerate(own if known is None else _classes(known, None)):
         yield trace(label, members, color=colour, symbol=_SYMBOLS[code % len(_SYMBOLS)])
 

@@ -5,47 +5,47 @@ and genes go by the first method's dominant factor, under the annotation that th
 """
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from fststmf_core.errors import InputError
 from fststmf_core.figures.heatmap.axis import Axis, Blocks
-from fststmf_core.figures.heatmap.colours import MISSING_COLOUR
+from fststmf_core.figures.heatmap.colours import MISSING_COLOUR, factor_colours, stepped
 from fststmf_core.figures.heatmap.figure import (
     MOST_COLUMNS,
     MOST_ROWS,
     Heatmap,
     View,
     compact,
-    heatmap,
     value_scale,
 )
 from fststmf_core.figures.heatmap.frame import Frame
-from fststmf_core.figures.heatmap.ordering import genes_by_factor, samples_by_factor
-from fststmf_core.figures.heatmap.pooling import pooled_means
+from fststmf_core.figures.heatmap.pooling import pooled_codes, pooled_means
+from fststmf_core.figures.heatmap.subject import Subject
 from fststmf_core.figures.heatmap.tracks import annotation_tracks, group_track, legend_entries
 from fststmf_core.interpretation.agreement import leading_annotation
 from fststmf_core.interpretation.annotations import annotation_named
 from fststmf_core.interpretation.convention import Factors, factors_of, main_methods
-from fststmf_core.interpretation.gene_names import gene_labels
 from fststmf_core.runs.analysis import Analysis
 
 _FACTOR_PIXELS = 18
+# Each cell's competing terms show on hover while they are few enough to send to a browser at once.
+_MOST_HOVER_TERMS = 400_000
 
 
 def factor_view(analysis: Analysis, key: str) -> View:
     """Samples and genes by one method's dominant factor."""
     factors = factors_of(analysis, key)
-    samples, genes = analysis.prepared.matrix.axes
+    meta = analysis.prepared.meta
+    subject = Subject(analysis.prepared.matrix, analysis.dataset.symbols, meta.labels if meta else None)
     leading = leading_annotation(analysis)
     tracks = annotation_tracks([annotation_named(analysis, leading)] if leading else [])
-    noun = "meta-genes" if analysis.prepared.meta else "genes"
-    return View(
-        Axis("samples", list(map(str, samples)), samples_by_factor(factors, samples)),
-        Axis(noun, gene_labels(genes, analysis.dataset.symbols), genes_by_factor(factors, genes)),
-        [*tracks, group_track(factors.groups)],
+    axes = (
+        replace(axis, order=order)
+        for axis, order in zip(subject.axes, subject.by_factor(factors), strict=True)
     )
+    return View(next(axes), next(axes), [*tracks, group_track(factors, factors.U.index)])
 
 
 def winner_map(analysis: Analysis, key: str, view: View | None = None) -> Heatmap:
@@ -55,8 +55,21 @@ def winner_map(analysis: Analysis, key: str, view: View | None = None) -> Heatma
         raise InputError(
             f"{factors.method.label} adds its factors up, so none wins. Choose a tropical method."
         )
-    panels = {f"{factors.method.label}: the winning factor of each cell": factors.winners}
-    return heatmap(panels, view or factor_view(analysis, key), "winners", factor_names=factors.names)
+    view = view or factor_view(analysis, key)
+    columns, rows = Blocks(view.samples, MOST_COLUMNS), Blocks(view.genes, MOST_ROWS)
+    frame = Frame(
+        [f"{factors.method.label}: the factor that wins each cell"], columns, rows, view.tracks, 400
+    )
+    colours = factor_colours(len(factors.names))
+    frame.legend += legend_entries("Winner", factors.names, colours)
+    trace = stepped(colours, first=1) | {"z": pooled_codes(factors.winners, columns, rows).astype("i2") + 1}
+    hover = "<b>Won by Factor %{z}</b>"
+    if columns.size * rows.size == 1 and len(columns) * len(rows) * len(colours) <= _MOST_HOVER_TERMS:
+        terms = factors.V.to_numpy().T[rows.shown, None] + factors.U.to_numpy()[columns.shown]
+        trace["customdata"] = compact(terms)
+        hover += "".join(f"<br>{name}: %{{customdata[{at}]:.4~g}}" for at, name in enumerate(factors.names))
+    frame.add_cells(0, trace, hover)
+    return Heatmap(frame.figure(), frame.notes("the commonest winner"), columns, rows)
 
 
 def sample_heatmap(
@@ -65,7 +78,11 @@ def sample_heatmap(
     """U (NMF's W) of each method, one above the other. ``keys`` are `main_methods` by default."""
     keys = keys or main_methods(analysis)
     view, all_factors = view or factor_view(analysis, keys[0]), [factors_of(analysis, key) for key in keys]
-    names = [f"{_title(factors, 0)}: {name}" for factors in all_factors for name in factors.names]
+    names = [
+        f"{_title(factors, 0)} · F{at} ({share:.0%})"
+        for factors in all_factors
+        for at, share in enumerate(factors.shares, 1)
+    ]
     columns, rows = Blocks(view.samples, MOST_COLUMNS), Blocks(Axis("", names), len(names))
     parts = [(factors.U, factors.sample_contrasts, factors.U_is_bound) for factors in all_factors]
     cells = _Cells(*(np.hstack(tables) for tables in zip(*parts, strict=True)), columns, rows)
@@ -102,19 +119,12 @@ class _Cells:
         self.bounds = np.where(np.isnan(self.entries), pooled_means(entries, columns, rows), np.nan)
 
     def draw(self, frame: Frame, panel: int, title: str) -> None:
-        def hover(value: str) -> dict[str, Any]:
-            return {"hovertemplate": f"%{{y}}<br>%{{x}}<br>{value}<extra>{title}</extra>"}
-
-        coloured = {
-            "z": compact(self.contrasts),
-            "customdata": compact(self.entries),
-            "coloraxis": "coloraxis",
-        }
-        frame.add_cells(panel, coloured | hover("Entry: %{customdata:.4~g}<br>Colour: %{z:+.3~g}"))
+        trace = {"z": compact(self.contrasts), "customdata": compact(self.entries), "coloraxis": "coloraxis"}
+        frame.add_cells(panel, trace, "Entry: %{customdata:.4~g}<br>Coloured as: %{z:+.3~g}", title)
         if not np.isnan(self.bounds).all():
             grey = {"colorscale": [[0, MISSING_COLOUR], [1, MISSING_COLOUR]], "showscale": False}
             frame.add_cells(
-                panel, grey | {"z": compact(self.bounds)} | hover("Wins no cell: at most %{z:.4~g}")
+                panel, grey | {"z": compact(self.bounds)}, "Wins no cell: at most %{z:.4~g}", title
             )
 
 

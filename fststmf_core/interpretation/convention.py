@@ -106,11 +106,6 @@ class Factors:
         dominant = (excess >= excess.max(axis=1, keepdims=True) - _ROUNDING).argmax(axis=1)
         return pd.Series(pd.Categorical.from_codes(dominant, self.names), self.U.index, name="group")
 
-    def layer(self, factor: int) -> np.ndarray:
-        """One factor alone, samples × genes. The prediction is their maximum or, for NMF, their sum."""
-        combine = np.add if self.tropical else np.multiply
-        return combine.outer(self.U.iloc[:, factor].to_numpy(), self.V.iloc[factor].to_numpy())
-
     def prediction(self) -> np.ndarray:
         U, V = self.U.to_numpy(), self.V.to_numpy()
         return max_plus(U, V) if self.tropical else U @ V - self.shift

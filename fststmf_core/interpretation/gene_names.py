@@ -1,13 +1,28 @@
 """The names by which a biologist knows the columns of a matrix."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
+from fststmf_core.dataset import Dataset
+from fststmf_core.preparation.gene_lists import symbol_of
+
 
 def gene_labels(genes: pd.Index, symbols: Mapping[str, str]) -> list[str]:
-    """Each name, after its symbol where it is an id that has one: "CST3 (M27891_at)"."""
-    return [
-        f"{symbols[gene]} ({gene})" if symbols.get(gene, gene) not in ("", gene) else str(gene)
-        for gene in genes.tolist()
+    """Each name, after its symbol unless it starts with that: "ESR1 (ENSG00000091831)"."""
+    names = map(str, genes.tolist())
+    return [name if name.startswith(symbols.get(name, "")) else f"{symbols[name]} ({name})" for name in names]
+
+
+def enrichment_list(genes: Iterable[object], dataset: Dataset, by_symbol: bool = True) -> list[str]:
+    """What an enrichment tool takes: each name once, and all of one kind.
+
+    These are the symbols if any of the genes has one, and otherwise the names as the file spells them.
+    """
+    names = [str(gene) for gene in genes]
+    spellings = [dataset.source_features.get(name, name) for name in names]
+    symbols = [
+        symbol_of(name, dataset.symbols) or symbol_of(spelling, {})
+        for name, spelling in zip(names, spellings, strict=True)
     ]
+    return list(dict.fromkeys(filter(None, symbols if by_symbol and any(symbols) else spellings)))

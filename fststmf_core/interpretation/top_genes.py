@@ -1,7 +1,5 @@
 """The genes that mark each factor, by their real names."""
 
-from collections.abc import Iterable, Mapping
-
 import numpy as np
 import pandas as pd
 
@@ -51,11 +49,6 @@ def top_genes(analysis: Analysis, key: str, count: int = 50) -> pd.DataFrame:
         }
         tables.append(pd.DataFrame(table))
     return pd.concat(tables, ignore_index=True).drop(columns=[] if meta else ["meta_gene"])
-
-
-def enrichment_list(genes: Iterable[object], symbols: Mapping[str, str]) -> list[str]:
-    """What an enrichment tool takes: each gene's symbol, or its id where it has none, once."""
-    return list(dict.fromkeys(symbol_of(str(gene), symbols) or str(gene) for gene in genes))
 
 
 def _group_differences(matrix: np.ndarray, factors: Factors) -> np.ndarray:

@@ -22,10 +22,13 @@ class Axis:
     window: tuple[int, int] | None = None
     marked: Sequence[int] = ()
 
-    @cached_property
+    @property
+    def positions(self) -> np.ndarray:
+        return np.arange(len(self.names)) if self.order is None else self.order.positions
+
+    @property
     def shown(self) -> np.ndarray:
-        positions = np.arange(len(self.names)) if self.order is None else self.order.positions
-        return positions if self.window is None else positions[slice(*self.window)]
+        return self.positions if self.window is None else self.positions[slice(*self.window)]
 
 
 class Blocks:
@@ -60,6 +63,12 @@ class Blocks:
         """Where places in the whole order lie on the drawn axis."""
         first = self.axis.window[0] if self.axis.window else 0
         return (places - first + 0.5) / self.size - 0.5
+
+    def window_between(self, ends: Sequence[float]) -> tuple[int, int]:
+        """The places in the whole order of the blocks that a stretch of the drawn axis touches."""
+        first = self.axis.window[0] if self.axis.window else 0
+        low, high = (min(max(round(end), 0), len(self) - 1) for end in (min(ends), max(ends)))
+        return first + low * self.size, first + min((high + 1) * self.size, len(self.shown))
 
     def marks(self) -> dict[int, str]:
         """The blocks that hold marked items, with the name of one of those."""

@@ -24,12 +24,12 @@ def class_colours(count: int, skip: int = 0) -> list[str]:
     return _extended(_CLASSES, skip + count)[skip:]
 
 
-def stepped(colours: Sequence[str]) -> dict[str, Any]:
-    """Heatmap settings under which the value k has the k-th colour."""
+def stepped(colours: Sequence[str], first: int = 0) -> dict[str, Any]:
+    """Heatmap settings under which whole numbers from ``first`` on have one colour each."""
     scale = [
         [(place + edge) / len(colours), colour] for place, colour in enumerate(colours) for edge in (0, 1)
     ]
-    return {"colorscale": scale, "zmin": -0.5, "zmax": len(colours) - 0.5, "showscale": False}
+    return {"colorscale": scale, "zmin": first - 0.5, "zmax": first + len(colours) - 0.5, "showscale": False}
 
 
 def _extended(palette: Sequence[str], count: int) -> list[str]:

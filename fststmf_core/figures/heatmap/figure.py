@@ -1,6 +1,7 @@
 """Panels side by side, with one order, one colour scale and one zoom."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -11,15 +12,13 @@ from fststmf_core.figures.heatmap.colours import (
     DIVERGING,
     MISSING_COLOUR,
     SEQUENTIAL,
-    factor_colours,
-    stepped,
 )
 from fststmf_core.figures.heatmap.frame import Frame
-from fststmf_core.figures.heatmap.pooling import pooled_codes, pooled_means, pooled_missing
+from fststmf_core.figures.heatmap.pooling import pooled_means, pooled_missing
 from fststmf_core.figures.heatmap.tracks import Track, legend_entries
-from fststmf_core.figures.style import safe
 
-Kind = Literal["values", "residuals", "missing", "winners"]
+Kind = Literal["values", "residuals", "missing"]
+Centres = Callable[[np.ndarray], np.ndarray]
 Panel = np.ndarray | Callable[[], np.ndarray]
 
 MOST_ROWS = 500
@@ -30,7 +29,6 @@ _POOLED_AS = {
     "values": "the mean of the given cells",
     "residuals": "the mean of the given cells",
     "missing": "the share of missing cells",
-    "winners": "the commonest winner",
 }
 
 
@@ -41,6 +39,10 @@ class Heatmap(NamedTuple):
     notes: list[str]
     samples: Blocks
     genes: Blocks
+
+    @property
+    def pooled(self) -> bool:
+        return self.samples.size > 1 or self.genes.size > 1
 
 
 class View(NamedTuple):
@@ -60,39 +62,35 @@ def heatmap(
     view: View,
     kind: Kind = "values",
     *,
-    centres: np.ndarray | None = None,
-    factor_names: Sequence[str] = (),
+    centres: Centres | None = None,
     missing_label: str = "missing or hidden",
     height: int = 480,
 ) -> Heatmap:
     """Draw samples × genes matrices, with genes in rows.
 
-    A panel may be a function, so that only one large matrix exists at a time. ``centres`` has a value a
-    gene, which is subtracted in every panel. Panels of "winners" hold positions in ``factor_names``.
+    A panel may be a function, so that only one large matrix exists at a time. ``centres`` is given
+    each panel and returns a value a gene, which is subtracted.
     """
     columns, rows = Blocks(view.samples, most_columns(len(panels))), Blocks(view.genes, MOST_ROWS)
-    pooled = [
-        _pooled(panel() if callable(panel) else panel, columns, rows, kind, centres)
-        for panel in panels.values()
-    ]
+    pooled, offsets = [], []
+    for panel in panels.values():
+        matrix = panel() if callable(panel) else panel
+        means = centres(matrix) if centres else None
+        pool = pooled_missing if kind == "missing" else partial(pooled_means, centres=means)
+        pooled.append(pool(matrix, columns, rows))
+        offsets.append(None if means is None or rows.size * columns.size > 1 else means[rows.shown, None])
     frame = Frame(list(panels), columns, rows, view.tracks, height)
-    if kind == "winners":
-        frame.legend += legend_entries("Factor", factor_names, factor_colours(len(factor_names)))
-        style = stepped(factor_colours(len(factor_names)))
-        value = "won by Factor %{z}"
-        style |= {"zmin": 0.5, "zmax": len(factor_names) + 0.5}
-        pooled = [(codes + 1).astype(np.int16) for codes in pooled]
-    else:
-        title = {"values": "Value", "residuals": "Residual", "missing": "Missing"}[kind]
-        title = title if centres is None else "Difference from the gene's mean"
-        frame.colour_bar(title, _scale(pooled, kind, about_zero=kind == "residuals" or centres is not None))
-        style, value = {"coloraxis": "coloraxis"}, f"{title}: %{{z:{'.0%' if kind == 'missing' else '.4~g'}}}"
-        if any(np.isnan(z).any() for z in pooled):
-            frame.legend += legend_entries("Cells", [missing_label], [MISSING_COLOUR])
-        pooled = [compact(z) for z in pooled]
-    for place, (title, z) in enumerate(zip(panels, pooled, strict=True)):
-        hover = f"%{{y}}<br>%{{x}}<br>{value}<extra>{safe(title) if len(panels) > 1 else ''}</extra>"
-        frame.add_cells(place, {"z": z, "hovertemplate": hover} | style)
+    quantity = {"values": "Value", "residuals": "Residual", "missing": "Missing"}[kind]
+    quantity = quantity if centres is None else "Difference from the gene's mean"
+    frame.colour_bar(quantity, _scale(pooled, kind, about_zero=kind == "residuals" or centres is not None))
+    if any(np.isnan(z).any() for z in pooled):
+        frame.legend += legend_entries("Cells", [missing_label], [MISSING_COLOUR])
+    value = f"{quantity}: %{{z:{'.0%' if kind == 'missing' else '.4~g'}}}"
+    for place, (title, z, offset) in enumerate(zip(panels, pooled, offsets, strict=True)):
+        trace, hover = {"z": compact(z), "coloraxis": "coloraxis"}, value
+        if offset is not None:  # Single cells show their own value too.
+            trace["customdata"], hover = compact(z + offset), f"Value: %{{customdata:.4~g}}<br>{value}"
+        frame.add_cells(place, trace, hover, title * (len(panels) > 1))
     return Heatmap(frame.figure(), frame.notes(_POOLED_AS[kind]), columns, rows)
 
 
@@ -111,16 +109,6 @@ def value_scale(panels: Sequence[np.ndarray], about_zero: bool) -> dict[str, Any
         reach = max(-low, high) or 1
         return {"colorscale": DIVERGING, "cmin": -reach, "cmax": reach}
     return {"colorscale": SEQUENTIAL, "cmin": low, "cmax": high if high > low else low + 1}
-
-
-def _pooled(
-    matrix: np.ndarray, samples: Blocks, genes: Blocks, kind: Kind, centres: np.ndarray | None
-) -> np.ndarray:
-    if kind == "winners":
-        return pooled_codes(matrix, samples, genes)
-    if kind == "missing":
-        return pooled_missing(matrix, samples, genes)
-    return pooled_means(matrix, samples, genes, centres)
 
 
 def _scale(panels: Sequence[np.ndarray], kind: Kind, about_zero: bool) -> dict[str, Any]:

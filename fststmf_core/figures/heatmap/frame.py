@@ -60,7 +60,9 @@ class Frame:
         self._add_tree(rows, "y", self._right + 0.003, 1)
         self._add_row_marks()
 
-    def add_cells(self, panel: int, trace: dict[str, Any]) -> None:
+    def add_cells(self, panel: int, trace: dict[str, Any], hover: str, title: str = "") -> None:
+        """``hover`` is a Plotly template for what follows the cell's names."""
+        trace = trace | {"hovertemplate": f"%{{y}}<br>%{{x}}<br>{hover}<extra>{safe(title)}</extra>"}
         axes = {"x": self._columns.labels, "y": self._rows.labels, "xaxis": _x(panel), "yaxis": "y"}
         self._traces.append({"type": "heatmap", "hoverongaps": False} | axes | trace)
 

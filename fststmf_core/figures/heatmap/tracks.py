@@ -11,6 +11,7 @@ from fststmf_core.figures.heatmap.axis import Blocks, shortened
 from fststmf_core.figures.heatmap.colours import class_colours, factor_colours, stepped
 from fststmf_core.figures.style import safe
 from fststmf_core.interpretation.annotations import is_classes
+from fststmf_core.interpretation.convention import Factors
 
 NO_LABEL = "no label"
 _RAMPS = (("#EFE9F7", "#4A1486"), ("#E5F5E0", "#00582A"), ("#FEEBD7", "#8C2D04"))
@@ -73,8 +74,9 @@ def annotation_tracks(annotations: Iterable[pd.Series]) -> list[Track]:
     return tracks
 
 
-def group_track(groups: pd.Series, title: str = "Dominant factor") -> Track:
-    return Track(title, groups, factor_colours(len(groups.cat.categories)))
+def group_track(factors: Factors, samples: pd.Index) -> Track:
+    title = f"Group, {factors.method.label}"
+    return Track(title, factors.groups.reindex(samples), factor_colours(len(factors.names)))
 
 
 def legend_entries(title: str, labels: Iterable[str], colours: Sequence[str]) -> list[dict[str, Any]]:

@@ -1,0 +1,100 @@
+"""The samples' groups and map, and how far they match the annotations."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from fststmf_app.page import link
+from fststmf_app.panels.factors_choices import annotation_names, choose_method, choose_methods, inputs_of
+from fststmf_app.widgets.binding import choice
+from fststmf_app.widgets.charts import show_figure
+from fststmf_app.widgets.text import plain
+from fststmf_app.workspace import Workspace
+from fststmf_core.figures.factor_charts import contingency_chart, sample_map, weights_chart
+from fststmf_core.interpretation.agreement import factor_tests
+from fststmf_core.interpretation.samples import sample_groups
+from fststmf_core.interpretation.summary import agreement_sentence
+from fststmf_core.runs.analysis import Analysis
+
+_SCORES = (
+    "Each sample is in the group of its dominant factor. The adjusted Rand index (ARI) is 1 when groups and "
+    "classes are the same, and about 0 by chance. The silhouette is near 1 when the classes lie apart in "
+    "U (or W), and 0 or less when they overlap. No method saw the annotations."
+)
+_TEST_COLUMNS = {
+    "annotation": "Annotation",
+    "factor": "Factor",
+    "highest": st.column_config.TextColumn("Highest in", help="The class, or the end of the scale."),
+    "effect": st.column_config.ProgressColumn(
+        "Explained",
+        help="The share of the variance in the factor's ranks that goes with the annotation.",
+        format="%.2f",
+        min_value=0,
+        max_value=1,
+    ),
+    "q": st.column_config.NumberColumn(
+        "Corrected p (q)", help="Benjamini-Hochberg, over all factors and annotations.", format="%.1e"
+    ),
+    "p": st.column_config.NumberColumn("p", format="%.1e"),
+    "test": "Test",
+    "statistic": st.column_config.NumberColumn("H or ρ", format="%.2f"),
+    "samples": "Samples",
+}
+
+
+def draw_classes(workspace: Workspace, analysis: Analysis) -> None:
+    names, annotation = annotation_names(workspace, analysis), None
+    with st.container(horizontal=True):
+        if names:
+            annotation = st.selectbox(
+                "Annotation",
+                names,
+                label_visibility="collapsed",
+                width=240,
+                **choice(workspace, "factors_annotation", names[0], names),
+            )
+        keys = choose_methods(workspace, analysis)
+
+    def cached(compute: Callable[..., Any]) -> Any:
+        inputs = inputs_of(analysis, keys, annotation)
+        return workspace.cached(compute.__name__, inputs, partial(compute, analysis, keys, annotation))
+
+    if annotation is None:
+        st.info(
+            "Add a clinical table on the Data page to see whether the factors match classes that you know."
+        )
+        link(workspace, "data", "Add sample annotations")
+    elif sentence := cached(agreement_sentence):
+        st.markdown(plain(sentence), help=_SCORES)
+        show_figure(cached(contingency_chart), "contingency")
+    st.caption(
+        "**The sample map.** Each point is a sample, placed by its weights in U (or W). "
+        "The lines point to where each factor (F1, F2, …) grows."
+    )
+    show_figure(cached(sample_map), "sample_map")
+    if annotation is not None:
+        _draw_tests(workspace, analysis, keys, annotation)
+    st.subheader("Each sample's group", anchor=False)
+    st.dataframe(sample_groups(analysis, keys), height=250)
+
+
+def _draw_tests(workspace: Workspace, analysis: Analysis, keys: list[str], annotation: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader("A test for each factor", anchor=False, width="content")
+        key = choose_method(workspace, keys)
+
+    def tests() -> pd.DataFrame:
+        table = factor_tests(analysis, key)
+        chosen = table["annotation"] == annotation
+        return pd.concat([table[chosen], table[~chosen].sort_values("q")])
+
+    figure, table = workspace.cached(
+        "factors_tests",
+        inputs_of(analysis, [key], annotation),
+        lambda: (weights_chart(analysis, key, annotation), tests()),
+    )
+    show_figure(figure, "factor_weights")
+    st.dataframe(table, hide_index=True, column_order=list(_TEST_COLUMNS), column_config=_TEST_COLUMNS)

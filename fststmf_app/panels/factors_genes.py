@@ -1,0 +1,81 @@
+"""Each factor's top genes, ready to copy."""
+
+from functools import partial
+
+import streamlit as st
+
+from fststmf_app.panels.factors_choices import choose_method, current_annotation, factor_heading, inputs_of
+from fststmf_app.widgets.binding import choice
+from fststmf_app.widgets.text import plain
+from fststmf_app.workspace import Workspace
+from fststmf_core.export.files import csv_bytes
+from fststmf_core.interpretation.convention import with_factors
+from fststmf_core.interpretation.gene_names import enrichment_list
+from fststmf_core.interpretation.summary import portraits
+from fststmf_core.interpretation.top_genes import RANKING, top_genes
+from fststmf_core.runs.analysis import Analysis
+
+_COUNTS = (10, 20, 50, 100, 200, 500)
+_LISTS_A_ROW = 3
+_COLUMNS = {
+    "factor": "Factor",
+    "rank": "Rank",
+    "gene": "Gene",
+    "symbol": "Symbol",
+    "meta_gene": "Meta-gene",
+    "difference": st.column_config.NumberColumn(
+        "Difference",
+        help="Mean in the factor's group less mean in the other samples. On a log2 scale, the log fold change.",
+        format="%.2f",
+    ),
+    "raised_by": st.column_config.NumberColumn(
+        "Raised by", help="How far the factor puts the gene, or its meta-gene, above its mean.", format="%.2f"
+    ),
+}
+
+
+def draw_top_genes(workspace: Workspace, analysis: Analysis) -> None:
+    dataset, annotation = analysis.dataset, current_annotation(workspace, analysis)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        key = choose_method(workspace, with_factors(analysis))
+        count = st.selectbox(
+            "Genes for each factor",
+            _COUNTS,
+            format_func="Top {} genes".format,
+            label_visibility="collapsed",
+            width=160,
+            **choice(workspace, "factors_count", 50),
+        )
+        table, cards = workspace.cached(
+            "factors_genes",
+            inputs_of(analysis, [key], count, annotation),
+            lambda: (top_genes(analysis, key, count), portraits(analysis, key, annotation)),
+        )
+        has_symbols = bool((table["symbol"] != "").any())
+        by_symbol = has_symbols and st.toggle(
+            "Symbols",
+            help="Lists gene symbols and leaves out genes that have none. Off: the names in your file.",
+            **choice(workspace, "factors_symbols", True),
+        )
+        download = partial(st.download_button, on_click="ignore", icon=":material/download:")
+        download("Table", partial(csv_bytes, table, index=False), f"top_genes_{key}.csv", "text/csv")
+        download(
+            "Background",
+            lambda: "\n".join(enrichment_list(analysis.prepared.genes.columns, dataset, by_symbol)),
+            "background_genes.txt",
+            "text/plain",
+            help="All genes that went into the model. Give them to the enrichment tool as its background.",
+        )
+    st.caption(f"{RANKING} Point at a list and press its copy button, then paste it into an enrichment tool.")
+    for place, card in enumerate(cards):
+        if place % _LISTS_A_ROW == 0:
+            columns = st.columns(_LISTS_A_ROW)
+        names = enrichment_list(table["gene"][table["factor"] == card.name], dataset, by_symbol)
+        with columns[place % _LISTS_A_ROW]:
+            relation = f"  \n:small[{plain(card.relation)}]" * bool(card.relation)
+            st.markdown(f"{factor_heading(place, card.name)} :small[{len(names)} listed]{relation}")
+            if names:
+                st.code("\n".join(names), language=None, height=250)
+            else:
+                st.caption("No gene stands out in this factor." if card.share else "The fit does not use it.")
+    st.dataframe(table, hide_index=True, column_config=_COLUMNS | ({} if has_symbols else {"symbol": None}))
