@@ -60,7 +60,9 @@ def factor_blocks(analysis: Analysis) -> Iterator[Block]:
     matrix = analysis.prepared.matrix.to_numpy()
     panels: dict[str, Panel] = {method_label(key): analysis.results[key].prediction for key in keys}
     yield _drawn(
-        heatmap({"Data": matrix, **panels}, view, centres=gene_means(matrix), missing_label="missing"),
+        heatmap(
+            {"Data": matrix, **panels}, view, centres=lambda _: gene_means(matrix), missing_label="missing"
+        ),
         "The matrix that was factorized, and what each method's factors make of it, on one colour scale.",
     )
     yield Heading("Samples")

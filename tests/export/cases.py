@@ -110,9 +110,7 @@ def cells_of(data):
 
 
 def read_table(source):
-    return pd.read_csv(
-        source, index_col=0, keep_default_na=False, na_values=[""], float_precision="round_trip"
-    )
+    return pd.read_csv(source, index_col=0, keep_default_na=False, na_values=[""])
 
 
 def contents_of(folder):

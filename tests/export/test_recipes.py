@@ -67,7 +67,7 @@ def assert_repeats(record):
 
 
 def test_a_run_that_ended_by_time_repeats():
-    settings = Settings(AS_IT_IS, methods=NAMED_METHODS, references=(), time_limit=0.004, seed=5)
+    settings = Settings(AS_IT_IS, methods=NAMED_METHODS, references=(), time_limit=0.002, seed=5)
     analysis = run_analysis(with_gaps(small_dataset(noise=0.2, shape=(60, 80))), settings)
     timed_out = {key for key, result in analysis.results.items() if result.stop_reason == "time_limit"}
     assert {"fast_stmf", "stmf", "ensemble"} <= timed_out
