@@ -61,28 +61,27 @@ class WideReader:
             label_rows, descriptions = self._split_genes_in_rows()
         else:
             label_columns = self._split_samples_in_rows()
-        values = take_values(
-            self.grid, self.rows, self.columns, self.header, self.plan.zero_is_missing, self.notes
-        )
         named = self.plan.value_columns or dict(enumerate(self.header.names))
         column_names, row_names = [named[j] for j in self.columns], self._kept(self.row_names)
         corner = "" if self.id_column is None else self.header.names[self.id_column]
         if samples_in == "columns":
             labels = [(name, [Row(0, cells).cell(j) for j in self.columns]) for name, cells in label_rows]
-            found = Found(
-                values.T, column_names, row_names, self._layout(), self.notes, "columns", corner, labels
-            )
-            self._add_symbols(found, descriptions)
+            samples = column_names
+            genes, symbols = self._names_and_symbols(row_names, descriptions)
         else:
             labels = [(self.header.label(j), self._kept(self.grid.column_text(j))) for j in label_columns]
-            found = Found(values, row_names, column_names, self._layout(), self.notes, "rows", corner, labels)
+            samples, genes, symbols = row_names, column_names, None
+        values = take_values(
+            self.grid, self.rows, self.columns, self.header, self.plan.zero_is_missing, self.notes
+        )
+        values = values.T if samples_in == "columns" else values
         if labels:
             self.notes.append(
                 f"Read as sample annotations, not as genes: {listed([name for name, _ in labels], 10)}."
             )
         if self.decimal.note:
             self.notes.append(self.decimal.note)
-        return found
+        return Found(values, samples, genes, self._layout(), self.notes, samples_in, corner, labels, symbols)
 
     def _columns_to_keep_as_text(self) -> set[int]:
         names, first = self.header.names, self.head.first_column
@@ -188,22 +187,23 @@ class WideReader:
             )
         return sorted(self.text_columns + numeric)
 
-    def _add_symbols(self, found: Found, descriptions: list[int]) -> None:
+    def _names_and_symbols(
+        self, genes: list[str], descriptions: list[int]
+    ) -> tuple[list[str], list[str] | None]:
         names = self.header.names
-        column = self.plan.symbol_column
-        if column is None:
-            column = next(
-                (j for j in descriptions if names[j] in words.SYMBOL and j in self.text_columns), None
-            )
-        if column is not None and column != self.id_column:
-            found.symbols = self._kept(self.grid.column_text(column))
         spare = next((j for j in descriptions if names[j] in words.GENE_ID), None)
-        if spare is not None and self.id_column is not None and (n_blank := found.features.count("")):
+        if spare is not None and self.id_column is not None and (n_blank := genes.count("")):
             others = self._kept(self.grid.column_text(spare))
-            found.features = [name or other for name, other in zip(found.features, others, strict=True)]
+            genes = [name or other for name, other in zip(genes, others, strict=True)]
             self.notes.append(
                 f"{counted(n_blank, 'gene')} with a blank name got the name in {names[spare]!r}."
             )
+        column = self.plan.symbol_column
+        if column is None:
+            column = next((j for j in self.text_columns if names[j] in words.SYMBOL), None)
+        if column is None or column == self.id_column:
+            return genes, None
+        return genes, self._kept(self.grid.column_text(column))
 
     def _layout(self) -> Layout:
         header, values = self.header, set(self.columns)

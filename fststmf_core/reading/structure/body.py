@@ -6,7 +6,8 @@ from fststmf_core.progress import Progress
 from fststmf_core.reading.structure.head import Head
 from fststmf_core.reading.structure.header import Header
 from fststmf_core.reading.tables.decimal_mark import Decimal, guess_decimal
-from fststmf_core.reading.tables.grid import Grid, read_grid
+from fststmf_core.reading.tables.grid import Grid
+from fststmf_core.reading.tables.scanning import read_grid
 
 
 def read_body(

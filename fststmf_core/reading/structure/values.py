@@ -19,7 +19,7 @@ def take_values(
             "Both points and commas are used as decimal marks. Numbers that can be read only with the other "
             f"mark were read so, first at {place(*mixed[0], header)}."
         )
-    values = grid.numbers(rows, columns)
+    values = grid.release(rows, columns)
     if (infinite := np.isinf(values)).any():
         i, j = divmod(int(infinite.argmax()), len(columns))
         notes.append(

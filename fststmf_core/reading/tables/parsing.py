@@ -26,7 +26,7 @@ def parse_cells(cells: pa.StringArray, decimal: str, likely_text: np.ndarray) ->
         swapped = pa.py_buffer(data.tobytes().translate(_SWAP_MARK_BYTES))
         dotted = pa.StringArray.from_buffers(len(cells), pa.py_buffer(offsets), swapped)
     filled = offsets[1:] > offsets[:-1]
-    first, last = data.take(offsets[:-1], mode="clip"), data.take(offsets[1:] - 1, mode="clip")
+    first, last = first_and_last_bytes(offsets, data)
     plain = filled & ~likely_text & (first <= ord("9")) & (last - np.uint8(ord("0")) <= 9)
     try:
         values = _cast(dotted, plain)
@@ -36,18 +36,19 @@ def parse_cells(cells: pa.StringArray, decimal: str, likely_text: np.ndarray) ->
     kinds = plain.view(np.uint8) * np.uint8(NUMBER)
 
     rest = np.flatnonzero(filled & ~plain)
-    trimmed = pc.ascii_trim_whitespace(dotted.take(rest))
+    possible = rest[first[rest] <= ord("9")]
+    trimmed = pc.ascii_trim_whitespace(dotted.take(possible))
     numeric = pc.match_substring_regex(trimmed, f"^{PLAIN_NUMBER}$").to_numpy(zero_copy_only=False)
-    values[rest], kinds[rest] = _cast(trimmed, numeric), NUMBER
+    values[possible], kinds[possible[numeric]] = _cast(trimmed, numeric), NUMBER
 
-    rest = rest[~numeric]
+    rest = rest[kinds[rest] != NUMBER]
     encoded = cells.take(rest).dictionary_encode()
     texts = [cleaned(text) for text in encoded.dictionary.to_pylist()]
     codes = encoded.indices.to_numpy()
-    found = np.array([interpret(text, decimal) for text in texts], dtype=float).reshape(-1, 3)[codes]
-    kinds[rest], values[rest] = found[:, 0], found[:, 1]
-    words = pa.array(texts, pa.string()).take(codes[found[:, 0] >= PLACEHOLDER])
-    return Parsed(values, kinds, words, rest[found[:, 2] > 0])
+    kind, value, other_mark = np.array([interpret(text, decimal) for text in texts], float).reshape(-1, 3).T
+    kinds[rest], values[rest] = kind.astype(np.uint8)[codes], value[codes]
+    words = pa.array(texts, pa.string()).take(codes[(kind >= PLACEHOLDER)[codes]])
+    return Parsed(values, kinds, words, rest[(other_mark > 0)[codes]])
 
 
 def buffers_of(cells: pa.StringArray) -> tuple[np.ndarray, np.ndarray]:
@@ -57,6 +58,14 @@ def buffers_of(cells: pa.StringArray) -> tuple[np.ndarray, np.ndarray]:
         np.frombuffer(offsets, np.int32, len(cells) + 1, 4 * cells.offset),
         np.frombuffer(data, np.uint8) if data is not None and data.size else np.zeros(1, np.uint8),
     )
+
+
+def first_and_last_bytes(offsets: np.ndarray, data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Of each cell; for an empty cell they mean nothing."""
+    places = offsets.astype(np.intp)
+    first = data.take(places[:-1], mode="clip")
+    places -= 1
+    return first, data.take(places[1:], mode="clip")
 
 
 def _cast(cells: pa.StringArray, wanted: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fststmf_core.reading.files.decoding import LINES_IN_A_CELL
-from fststmf_core.reading.tables.parsing import buffers_of
+from fststmf_core.reading.tables.parsing import buffers_of, first_and_last_bytes
 from fststmf_core.reading.tables.table import Block
 
 BLANKS = ""  # the delimiter that stands for any run of spaces and tabs
@@ -20,24 +20,31 @@ def split_block(piece: bytes, first_line: int, delimiter: str) -> Block:
     if b'"' not in piece:
         return block
     offsets, data = buffers_of(block.cells)
-    quoted = (
-        (np.diff(offsets) >= 2)
-        & (data.take(offsets[:-1], mode="clip") == _QUOTE)
-        & (data.take(offsets[1:] - 1, mode="clip") == _QUOTE)
-    )
+    first, last = first_and_last_bytes(offsets, data)
+    quoted = (np.diff(offsets) >= 2) & (first == _QUOTE) & (last == _QUOTE)
     if 2 * np.count_nonzero(quoted) == np.count_nonzero(np.frombuffer(piece, np.uint8) == _QUOTE):
         return Block(block.lines, block.starts, pc.ascii_trim(block.cells, '"'))
     return _split_minding_quotes(piece.decode().split("\n"), first_line, delimiter)
 
 
 def _split_at_every_delimiter(piece: bytes, first_line: int, delimiter: str) -> Block:
-    whole = pa.StringArray.from_buffers(1, pa.py_buffer(np.int32([0, len(piece)])), pa.py_buffer(piece))
-    lines = pc.split_pattern(whole, "\n").values
+    """Arrow keeps strings end to end, so deleting the delimiters makes the cells: twice as quick as its split."""
     if delimiter == BLANKS:
-        rows = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(lines))
-    else:
-        rows = pc.split_pattern(lines, delimiter)
-    return Block(first_line + np.arange(len(rows)), rows.offsets.to_numpy(), rows.values)
+        lines = pc.ascii_trim_whitespace(_split_at_every_delimiter(piece, first_line, "\n").cells)
+        rows = pc.ascii_split_whitespace(lines)
+        return Block(first_line + np.arange(len(rows)), rows.offsets.to_numpy(), rows.values)
+    text = np.frombuffer(piece, np.uint8)
+    is_cut = text == ord("\n")
+    line_ends = np.flatnonzero(is_cut)
+    is_cut |= text == ord(delimiter)
+    cuts = np.flatnonzero(is_cut)
+    content = piece.translate(None, b"\n" + delimiter.encode())
+    offsets = np.arange(1, -len(cuts) - 1, -1, dtype=np.int32)
+    offsets[1:-1] += cuts
+    offsets[0], offsets[-1] = 0, len(content)
+    starts = np.concatenate([[0], np.searchsorted(cuts, line_ends) + 1, [len(cuts) + 1]])
+    cells = pa.StringArray.from_buffers(len(cuts) + 1, pa.py_buffer(offsets), pa.py_buffer(content))
+    return Block(first_line + np.arange(len(starts) - 1), starts, cells)
 
 
 def _split_minding_quotes(lines: list[str], first_line: int, delimiter: str) -> Block:
