@@ -7,7 +7,7 @@ from fststmf_app.widgets.matrix_table import Cell, matrix_table
 from fststmf_core.lessons.notation import names, number
 from fststmf_core.lessons.walkthrough import Frame
 
-_HEIGHT = 256
+_HEIGHT = 240
 Rows = list[list[Cell]]
 
 
@@ -75,19 +75,19 @@ def _fit_rows(frame: Frame) -> Rows:
         *(
             [
                 blank,
-                Cell("V →" if k == 0 else "U ↓", "title", span=rank),
+                Cell("V ▸" if k == 0 else "U ▾", "title", span=rank),
                 blank,
                 *(v(k, j) for j in range(n)),
                 factors[k],
             ]
             for k in range(rank)
         ),
-        [blank, *factors, blank, Cell("Fit U ⊗ V", "title", span=n)],
+        [blank, *factors, blank, *_labels("G", n)],
         *(
             [sample, *(u(i, k) for k in range(rank)), blank, *(cell(i, j) for j in range(n))]
             for i, sample in enumerate(_labels("S", m))
         ),
-        [blank, Cell("Colour: the factor that wins the cell before this trial", "label", span=rank + n + 2)],
+        [Cell(span=rank + 2), Cell("▴ Fit U ⊗ V", "title", span=n)],
     ]
 
 

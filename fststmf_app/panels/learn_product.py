@@ -21,7 +21,7 @@ _STYLE = """<style>
 [class*="st-key-learn_grid"] { display: grid; align-items: center; gap: 5px;
   grid-template-columns: 1.5rem repeat(4, minmax(0, 1fr)); }
 .st-key-learn_grid_U { grid-template-columns: 1.5rem repeat(2, calc((100% - 1.5rem - 20px) / 4)); }
-[class*="st-key-learn_grid"] :is(input, button) { padding: 0; }
+[class*="st-key-learn_grid"] :is(input, button) { padding: 0; min-height: 2.5rem; }
 .st-key-lesson [class*="st-key-learn_grid"] :is(input, button p) { font-size: 1.5rem; text-align: center;
   white-space: nowrap; }
 .st-key-lesson [class*="st-key-learn_grid"][class*="_long"] :is(input, button p) { font-size: 1rem; }
@@ -41,22 +41,16 @@ def draw_product(workspace: Workspace) -> None:
     st.html(_STYLE)
     st.html(_highlights(factors, i, j))
     say(
-        "Think of a factor (F) as a gene programme. U says how active it is in each sample (S), and V how much "
-        "it drives each gene (G). Ordinarily all programmes add up. In max-plus, also called tropical, only "
-        "the strongest one counts."
+        "Think of a factor (F) as a gene programme. U says how active it is in each sample (S), and V how "
+        "much it drives each gene (G). Ordinarily all programmes add up. In max-plus, also called tropical, "
+        "only the strongest one counts."
     )
     editors, tropical, ordinary = st.columns(3, gap="medium")
     with editors, st.container(gap="xsmall"):
         _draw_editor(workspace, factors.U, "U", "SF")
         _draw_editor(workspace, factors.V, "V", "FG")
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.button(
-                "Reset",
-                disabled=factors is FIRST_FACTORS,
-                on_click=workspace.choices.pop,
-                args=(_FACTORS, None),
-            )
-            st.text("A blank takes no part: it is −∞ in max-plus and 0 in a sum.")
+        unchanged = factors is FIRST_FACTORS
+        st.button("Reset", disabled=unchanged, on_click=_remember, args=(workspace, _FACTORS, FIRST_FACTORS))
     with tropical, st.container(gap="xsmall"):
         _draw_title("Max-plus, U ⊗ V", "add, keep the largest")
         _draw_result(workspace, "tropical", factors.tropical())
@@ -65,12 +59,18 @@ def draw_product(workspace: Workspace) -> None:
         _draw_title("Ordinary, U · V", "multiply, add up")
         _draw_result(workspace, "ordinary", factors.ordinary())
         _draw_working(i, j, factors.ordinary_working(i, j))
-    if refusal := workspace.choices.pop(_REFUSAL, None):
+    if refusal := workspace.choices.get(_REFUSAL):
         st.warning(refusal, icon=":material/error:")
     else:
         conclude(
-            "Click a cell of either product to see its terms. Then lower a losing term: which product notices?"
+            "Click a cell of either product to see its terms. Lower a losing term: which product notices?",
+            "A blank box takes no part: it counts as −∞ in max-plus, and as 0 in the ordinary product.",
         )
+
+
+def _remember(workspace: Workspace, key: str, value: object) -> None:
+    """A refusal stays on the page until something succeeds."""
+    workspace.choices.update({key: value, _REFUSAL: None})
 
 
 def _highlights(factors: Factors, i: int, j: int) -> str:
@@ -116,7 +116,7 @@ def _draw_editor(workspace: Workspace, matrix: np.ndarray, side: Side, letters: 
     def store(row: int, column: int, text: str) -> None:
         latest = workspace.choices.get(_FACTORS, FIRST_FACTORS)
         try:
-            workspace.choices[_FACTORS] = latest.edited(side, row, column, text)
+            _remember(workspace, _FACTORS, latest.edited(side, row, column, text))
         except InputError as error:  # A toast would be too small and too brief for a room.
             workspace.choices[_REFUSAL] = f"{name(row, column)}: {error}"
 
@@ -139,8 +139,8 @@ def _draw_result(workspace: Workspace, key: str, product: np.ndarray) -> None:
             number(product[i, j]),
             key=f"learn_{key}_{i}_{j}",
             width="stretch",
-            on_click=workspace.choices.update,
-            args=({_CELL: (i, j)},),
+            on_click=_remember,
+            args=(workspace, _CELL, (i, j)),
         )
 
     long = max(len(number(value)) for value in product.flat) > 5
@@ -153,7 +153,7 @@ def _draw_working(i: int, j: int, working: Working) -> None:
         for k, term in enumerate(working.terms)
     )
     long = max(map(len, [working.total, *working.terms])) > 23
-    _draw_title(f"Cell S{i + 1}, G{j + 1}", "one term a factor")
+    _draw_title(f"Cell S{i + 1}, G{j + 1}", "its terms")
     st.html(
         f'<div class="lesson-working{" long" * long}">{terms}<div><b>{escape(working.total)}</b></div></div>'
     )

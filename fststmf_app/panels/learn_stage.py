@@ -9,7 +9,7 @@ from fststmf_app.widgets.binding import choice
 from fststmf_app.widgets.jobs import poll
 from fststmf_app.widgets.text import plain
 from fststmf_app.workspace import Workspace
-from fststmf_core.figures.lesson_charts import Chart
+from fststmf_core.figures.lesson_charts import Chart, sweep_mark
 from fststmf_core.lessons.contest import Contest
 from fststmf_core.lessons.mixing import NOISES
 from fststmf_core.lessons.sweep import Sweep
@@ -22,12 +22,12 @@ _STYLE = """<style>
 .st-key-lesson [data-testid="stSliderThumbValue"] { top: -1.7rem; }
 .st-key-lesson [data-testid="stSlider"] [data-testid="stWidgetLabel"] { margin-bottom: 0.5rem; }
 .st-key-lesson :is(button, [data-testid="stAlert"]) p { font-size: 1rem; }
-.st-key-lesson svg text { fill: currentColor; }
+.st-key-lesson svg text { fill-opacity: 1; }
 .lesson-text { font-size: 1.2rem; line-height: 1.3; }
 .lesson-outcome { font-size: 1.25rem; line-height: 1.3; padding: 0.4rem 0.8rem; border-radius: 0.5rem;
   background: #8C8C8C26; }
-.lesson-scores { display: flex; gap: 0.6rem; }
-.lesson-scores div { flex: 1 1 auto; text-align: center; font-size: 1.1rem; line-height: 1.15;
+.lesson-scores { display: flex; gap: 0.5rem; }
+.lesson-scores div { flex: 1 1 auto; text-align: center; font-size: 1.05rem; line-height: 1.15;
   border-bottom: 5px solid; white-space: nowrap; }
 .lesson-scores b { display: block; font-size: 1.9rem; }
 </style>"""
@@ -85,7 +85,8 @@ def follow_sweep(workspace: Workspace, sweep: Sweep, draw: Callable[[], None]) -
 def draw_scores(contest: Contest, *keys: str) -> None:
     """Each method's error on hidden cells, over its colour in the charts."""
     tiles = "".join(
-        f'<div style="border-color: {method(key).colour}">{method(key).label}'
+        f'<div style="border-color: {method(key).colour}">'
+        f'<span style="color: {method(key).colour}">{sweep_mark(contest, key)}</span> {method(key).label}'
         f"<b>{contest.error_text(key)}</b></div>"
         for key in keys
     )

@@ -22,7 +22,7 @@ _STYLE = """<style>
 .lesson-remarks { display: flex; gap: 0.5rem; }
 .lesson-remarks div { flex: 1; padding: 0.35rem 0.6rem; border-radius: 0.5rem; background: #8C8C8C26;
   font-size: 1.15rem; line-height: 1.22; white-space: pre-line; min-height: 12.4rem; }
-.lesson-remarks div:only-child { min-height: 6.6rem; }
+.lesson-remarks div:only-child { min-height: 6.5rem; }
 .lesson-remarks b { display: block; font-size: 1.3rem; }
 .lesson-remarks .accepted { background: #009E7355; }
 .lesson-remarks .rejected { background: #E0303048; }
@@ -32,7 +32,8 @@ _STYLE = """<style>
 def draw_steps(workspace: Workspace) -> None:
     st.html(_STYLE)
     say(
-        "The real algorithm, one trial at a time. Follow the outlined cell; 5→7 is a change that the trial proposes."
+        "The real algorithm. Colour shows which factor wins each cell before the trial; 5→7 is a change "
+        "that it proposes."
     )
     if not engine_is_ready():
         return
@@ -58,7 +59,7 @@ def draw_steps(workspace: Workspace) -> None:
         _draw_remarks(reasons)
     with right, st.container(gap=None):
         _draw_remarks([verdict])
-        show_chart(walk_chart(walk, trial), "walk", 92)
+        show_chart(walk_chart(walk, trial), "walk", 94)
 
 
 def _choose_problem(workspace: Workspace) -> tuple[Variant, int, bool]:
@@ -92,8 +93,9 @@ def _draw_moves(workspace: Workspace, walk: Walkthrough, trial: int) -> None:
 
     before, after = trial > 0, trial < walk.last_trial
     button("Start", lambda now: 0, before)
-    button("Back", lambda now: now - 1, before, shortcut="Left")
-    button("Next", lambda now: now + 1, after, shortcut="Right", type="primary")
+    # The keys that a presenter's clicker sends. The row of lessons keeps the arrow keys for itself.
+    button("Back", lambda now: now - 1, before, shortcut="PageUp")
+    button("Next", lambda now: now + 1, after, shortcut="PageDown", type="primary")
     button("Next accepted", walk.next_accepted, walk.next_accepted(trial) > trial)
     button("End", lambda now: walk.last_trial, after)
     st.markdown(f"**Trial {trial} of {walk.last_trial}**")

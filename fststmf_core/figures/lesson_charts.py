@@ -1,7 +1,6 @@
 """The Learn page's charts, for ECharts, which redraws in place. Their text is sized for a projector."""
 
 from collections.abc import Sequence
-from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ Chart = dict[str, Any]
 _TEXT = {"fontSize": 16}
 _DASHED = {"type": "dashed", "color": GUIDE_COLOUR, "width": 1.5}
 _N_BINS = 30
+_SYMBOLS = {"●": "circle", "▲": "triangle", "■": "rect"}
 
 
 def _axis(name: str, gap: int, **options: Any) -> Chart:
@@ -68,13 +68,18 @@ def walk_chart(walk: Walkthrough, trial: int) -> Chart:
     now = {"type": "scatter", "symbolSize": 13, "color": method(key).colour, "data": [[trial, errors[-1]]]}
     last, highest = max(walk.last_trial, 1), max(errors[0], 1)
     return _chart(
-        _axis("Trial", 9, min=0, max=last, interval=last),
+        _axis("Trial", 8, min=0, max=last, interval=last, nameMoveOverlap=False),
         _axis("Error", 28, min=0, max=highest, interval=highest),
         [_method_line(key, trials, errors, step="end", showSymbol=False), now],
         legend=False,
         left=48,
         bottom=28,
     ) | {"tooltip": {"show": False}}
+
+
+def sweep_mark(contest: Contest, key: str) -> str:
+    """The shape of a method's points, for those who cannot tell its colour."""
+    return list(_SYMBOLS)[list(contest.scores).index(key)]
 
 
 def sweep_chart(sweep: Sweep, chosen: float, x_title: str, percent: bool = False) -> Chart:
@@ -85,10 +90,10 @@ def sweep_chart(sweep: Sweep, chosen: float, x_title: str, percent: bool = False
             key,
             list(contests),
             [contest.scores[key].rmse_p for contest in contests.values()],
-            symbol=symbol,
+            symbol=_SYMBOLS[sweep_mark(sweep.at(chosen), key)],
             symbolSize=10,
         )
-        for key, symbol in zip(keys, cycle(("circle", "triangle", "rect")))
+        for key in keys
     ]
     labels = {"formatter": "percent"} if percent else {}
     return _chart(

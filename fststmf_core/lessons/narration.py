@@ -160,10 +160,8 @@ def _why_td_b(frame: Frame, step: "Step") -> str:
     if in_row == in_column:
         return f"{rule}. Both are this cell, which F{step.k + 1} wins."
     which = "the higher" if fit[in_row] != fit[in_column] else _cell(*higher(in_row, in_column))
-    return (
-        f"{rule}:\n{number(fit[in_row])} at {_cell(*in_row)}\n{number(fit[in_column])} at {_cell(*in_column)}\n"
-        f"F{step.k + 1} wins {which}."
-    )
+    heights = [f"{number(fit[cell])} at {_cell(*cell)}" for cell in (in_row, in_column)]
+    return "\n".join([f"{rule}:", *heights, f"F{step.k + 1} wins {which}."])
 
 
 def _updates_in_order(step: "Step") -> tuple[str, str]:

@@ -79,8 +79,8 @@ class Factors:
             remark = "A tie: lower one of these terms and the cell stays as it is."
         else:
             lead = sums.max() - np.delete(sums, winners).max()
-            remark = f"F{winners[0] + 1} wins and alone sets this cell"
-            remark += f". It leads by {number(lead)}." if np.isfinite(lead) else ", with no rival."
+            remark = f"F{winners[0] + 1} alone sets this cell"
+            remark += f", {number(lead)} ahead." if np.isfinite(lead) else ", with no rival."
         return Working(
             [f"{number(u)} + {operand(v)} = {number(u + v)}" for u, v in zip(U[i], V[:, j], strict=True)],
             winners,
@@ -98,7 +98,7 @@ class Factors:
             f"{' + '.join([number(products[0]), *map(operand, products[1:])])} = {number(products.sum())}",
             f"Every term is added, but here {' and '.join(idle)} {'give' if len(idle) > 1 else 'gives'} 0."
             if idle
-            else "No factor wins: each has a part in this cell.",
+            else "Every factor has a part in this cell.",
         )
 
 
