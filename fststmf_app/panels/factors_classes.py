@@ -36,9 +36,9 @@ _TEST_COLUMNS = {
         max_value=1,
     ),
     "q": st.column_config.NumberColumn(
-        "Corrected p (q)", help="Benjamini-Hochberg, over all factors and annotations.", format="%.1e"
+        "Corrected p (q)", help="Benjamini-Hochberg, over all factors and annotations.", format="%.2g"
     ),
-    "p": st.column_config.NumberColumn("p", format="%.1e"),
+    "p": st.column_config.NumberColumn("p", format="%.2g"),
     "test": "Test",
     "statistic": st.column_config.NumberColumn("H or ρ", format="%.2f"),
     "samples": "Samples",

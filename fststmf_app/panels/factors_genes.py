@@ -25,7 +25,7 @@ _COLUMNS = {
     "meta_gene": "Meta-gene",
     "difference": st.column_config.NumberColumn(
         "Difference",
-        help="Mean in the factor's group less mean in the other samples. On a log2 scale, the log fold change.",
+        help="Mean in the factor's group less mean in the others. On a log2 scale, the log fold change.",
         format="%.2f",
     ),
     "raised_by": st.column_config.NumberColumn(

@@ -23,7 +23,7 @@ from fststmf_core.runs.scoreboard import shift_note
 
 _CARDS_A_ROW = 3
 _CARD_HELP = (
-    "A factor's **share** is the part of all cells that it wins. Its **group** is the samples in which it "
+    "A factor's **share** is the part of all cells that it wins. Its **samples** are those in which it "
     "wins most beyond its usual share. **q** is a p-value corrected for multiple tests. The genes are its "
     "top genes."
 )
@@ -76,7 +76,7 @@ def _draw_cards(workspace: Workspace, analysis: Analysis, key: str, annotation: 
             for column, card in zip(st.columns(_CARDS_A_ROW), row, strict=False):
                 lines = [
                     f"{factor_heading(cards.index(card), card.name)} :small[{card.share:.0%} of cells · "
-                    f"group of {card.n_samples:,}]",
+                    f"{card.n_samples:,} samples]",
                     *[f":small[{plain(card.relation)}]"] * bool(card.relation),
                     f":gray[:small[{plain(', '.join(card.genes) or 'No gene stands out')}]]",
                 ]

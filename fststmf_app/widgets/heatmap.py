@@ -38,6 +38,7 @@ class Chosen:
     controls: Controls
     region: Region
     view: View
+    notes: list[str]
 
 
 def show_heatmaps(
@@ -121,10 +122,12 @@ def choose_view(
             has_factors=bool(factors or fitted),
             can_centre=kind == "values",
         )
+        notes = []
         if controls.order != DOMINANT_FACTOR:
             factors = None
         elif factors is None and analysis is not None:
             factors = factors_of(analysis, fitted[0])
+            notes.append(f"Ordered by the factors of {factors.method.label}.")
         found = workspace.cached(
             f"{key}_found", (subject, controls.query), lambda: subject.search(controls.query)
         )
@@ -146,7 +149,7 @@ def choose_view(
         return View(samples, genes, tracks)
 
     state = subject, dataset, factors, controls.order, controls.tracks, controls.query, tuple(region.windows)
-    return Chosen(subject, controls, region, workspace.cached(f"{key}_view", state, compose))
+    return Chosen(subject, controls, region, workspace.cached(f"{key}_view", state, compose), notes)
 
 
 def show_view(
@@ -167,7 +170,8 @@ def show_view(
     selecting = {"on_select": zoom, "selection_mode": "box"} if drawn.pooled else {}
     show_figure(drawn.figure, key, chosen.controls.image_format, **selecting)
     hint = ["Drag over a region, or search for a name, to see single cells."] * drawn.pooled
-    st.caption(plain(" ".join(drawn.notes + hint)))
+    if notes := [*drawn.notes, *hint, *chosen.notes]:
+        st.caption(plain(" ".join(notes)))
 
 
 def _orders(

@@ -9,6 +9,7 @@ from fststmf_app.workspace import Workspace
 
 FILE, CLUSTERING, ANNOTATION, DOMINANT_FACTOR = "file", "clustering", "annotation", "dominant factor"
 MOST_TRACKS = 8
+_LONGEST_QUERY = 4000
 
 
 class Controls(NamedTuple):
@@ -53,7 +54,6 @@ def draw_controls(
         "Find a gene or sample",
         placeholder="Find a gene or sample",
         icon=":material/search:",
-        max_chars=2000,
         label_visibility="collapsed",
         width=205,
         **choice(workspace, f"{key}_query", ""),
@@ -77,7 +77,7 @@ def draw_controls(
         image_format = _draw_image_format(workspace, key)
     if order == ANNOTATION:
         tracks = list(dict.fromkeys([leading, *tracks]))
-    return Controls(order, tuple(tracks), (query or "").strip(), centred, image_format)
+    return Controls(order, tuple(tracks), (query or "").strip()[:_LONGEST_QUERY], centred, image_format)
 
 
 def _draw_image_format(workspace: Workspace, key: str) -> str:

@@ -42,7 +42,7 @@ def draw_region(workspace: Workspace, key: str, axes: Sequence[Axis], limits: Se
         for place, (axis, (start, stop)) in enumerate(zip(axes, region.windows, strict=True)):
             if (count := len(axis.names)) > 1:
                 binding = bound(f"{key}_region_{place}_{count}", (start + 1, stop), partial(store, place))
-                st.slider(f"{axis.noun.capitalize()}, as drawn", 1, count, (1, count), width=420, **binding)
+                st.slider(f"{axis.noun.capitalize()}, as drawn", 1, count, width=420, **binding)
         st.caption(f"Up to {limits[0]:,} samples and {limits[1]:,} {axes[1].noun} are drawn cell by cell.")
     whole = [(0, len(axis.names)) for axis in axes]
     if region.windows != whole:

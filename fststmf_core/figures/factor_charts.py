@@ -54,7 +54,7 @@ def contingency_chart(analysis: Analysis, keys: Sequence[str], annotation: str) 
     """A panel a method: the classes of ``annotation`` against the sample groups, with ARI and silhouette."""
     known, scores = annotation_named(analysis, annotation), agreement_table(analysis, keys, annotation)
     titles = [
-        f"{row.method}<br><sub>ARI {row.ari:.2f} · silhouette {row.silhouette:.2f}</sub>"
+        f"<b>{row.method}</b><br>ARI {row.ari:.2f} · silhouette {row.silhouette:.2f}"
         for row in scores.itertuples()
     ]
     figure = _panels(titles, shared_yaxes=True, horizontal_spacing=0.03)
@@ -67,6 +67,7 @@ def contingency_chart(analysis: Analysis, keys: Sequence[str], annotation: str) 
             z=counts.div(counts.sum(axis=1), axis=0).to_numpy(),
             text=counts.to_numpy().astype(str).tolist(),
             texttemplate="%{text}",
+            textfont={"color": "black", "size": 13},
             hovertemplate="%{y} in the group of %{x}: %{text} samples, %{z:.0%} of the class<extra></extra>",
             coloraxis="coloraxis",
             xgap=2,
@@ -77,7 +78,7 @@ def contingency_chart(analysis: Analysis, keys: Sequence[str], annotation: str) 
     figure.update_xaxes(title={"text": "Dominant factor", "standoff": 4}, fixedrange=True)
     figure.update_yaxes(type="category", autorange="reversed", dtick=1, fixedrange=True, showgrid=False)
     bar = {"title": {"text": "Share of<br>the class"}, "tickformat": ".0%", "thickness": 10}
-    scale = {"colorscale": [[0, "#F1F5F9"], [1, "#16406E"]], "cmin": 0, "cmax": 1, "colorbar": bar}
+    scale = {"colorscale": [[0, "#F1F5F9"], [1, "#4F9BDB"]], "cmin": 0, "cmax": 1, "colorbar": bar}
     height = 130 + max(len(classes) * (28 if len(classes) < 12 else 18), 110)
     return finish(figure, height, y_title=safe(shortened(annotation)), coloraxis=scale, margin_t=50)
 
@@ -89,7 +90,7 @@ def weights_chart(analysis: Analysis, key: str, annotation: str) -> go.Figure:
     figure = _panels(names, shared_yaxes=True, horizontal_spacing=0.02)
     samples = np.array([safe(shortened(sample)) for sample in factors.U.index])
     for column, name in enumerate(names, 1):
-        weights = factors.sample_contrasts[name].to_numpy()
+        weights = factors.U[name].to_numpy()
         common = {"hovertemplate": "%{text}<br>%{x}<br>%{y:.3~g}<extra></extra>", "row": 1, "col": column}
         if is_classes(known):
             for label, colour, members in _classes(known, None):
@@ -117,17 +118,17 @@ def terms_chart(analysis: Analysis, keys: Sequence[str], sample: int, gene: int)
     for column, factors in enumerate(all_factors, 1):
         cell, colours = cell_terms(factors, sample, gene), factor_colours(len(factors.names))
         lost = [cell.winner not in (None, place) for place in range(len(colours))]
+        fills = ["rgba(0,0,0,0)" if beaten else colour for colour, beaten in zip(colours, lost, strict=True)]
         figure.add_bar(
             x=factors.names,
             y=cell.terms,
             base=None if factors.tropical else np.cumsum(cell.terms) - cell.terms - factors.shift,
-            text=[
-                f"{term:.3g}" if faded else f"<b>{term:.3g}</b>"
-                for term, faded in zip(cell.terms, lost, strict=True)
-            ],
+            texttemplate="<b>%{customdata:.3~g}</b>",
+            customdata=cell.terms,
             hovertext=cell.workings,
             hovertemplate="%{x}: %{hovertext}<extra></extra>",
-            marker={"color": colours, "opacity": [0.35 if faded else 1 for faded in lost]},
+            marker={"color": fills, "line": {"color": colours, "width": 2}},
+            textfont={"color": [GUIDE_COLOUR if beaten else "white" for beaten in lost], "size": 14},
             textposition="inside",
             insidetextanchor="middle",
             showlegend=False,
@@ -142,7 +143,7 @@ def terms_chart(analysis: Analysis, keys: Sequence[str], sample: int, gene: int)
 
 
 def _panels(titles: Sequence[str], **options: Any) -> go.Figure:
-    return make_subplots(1, len(titles), subplot_titles=titles, **options).update_annotations(font_size=14)
+    return make_subplots(1, len(titles), subplot_titles=titles, **options).update_annotations(font_size=13)
 
 
 def _classes(known: pd.Series, colours: Sequence[str] | None) -> Iterator[tuple[str, str, np.ndarray]]:
@@ -186,17 +187,8 @@ def _add_arrows(figure: go.Figure, column: int, factors: Factors, places: Sample
     """The direction in which each of the largest factors grows."""
     reach = 0.8 * np.quantile(np.linalg.norm(places.points, axis=1), 0.95)
     shown = [place for place, share in enumerate(factors.shares) if share > 0][:_MOST_ARROWS]
-    ends = places.directions[shown] * reach
-    figure.add_scatter(
-        x=[value for end in ends for value in (0, end[0], None)],
-        y=[value for end in ends for value in (0, end[1], None)],
-        text=[text for place in shown for text in ("", f"<b>F{place + 1}</b>", "")],
-        textposition=[f"{'top' if end[1] > 0 else 'bottom'} center" for end in ends for _ in range(3)],
-        mode="lines+text",
-        line={"color": GUIDE_COLOUR, "width": 1},
-        cliponaxis=False,
-        hoverinfo="skip",
-        showlegend=False,
-        row=1,
-        col=column,
-    )
+    for place, (x, y) in zip(shown, places.directions[shown] * reach, strict=True):
+        line = {"line": {"color": GUIDE_COLOUR, "width": 1}, "layer": "below"}
+        figure.add_shape(type="line", x0=0, y0=0, x1=x, y1=y, row=1, col=column, **line)
+        label = {"text": f"<b>F{place + 1}</b>", "yanchor": "bottom" if y > 0 else "top", "showarrow": False}
+        figure.add_annotation(x=x, y=y, row=1, col=column, **label)

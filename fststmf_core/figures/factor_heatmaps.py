@@ -29,7 +29,7 @@ from fststmf_core.interpretation.annotations import annotation_named
 from fststmf_core.interpretation.convention import Factors, factors_of, main_methods
 from fststmf_core.runs.analysis import Analysis
 
-_FACTOR_PIXELS = 18
+_FACTOR_PIXELS = 22
 # Each cell's competing terms show on hover while they are few enough to send to a browser at once.
 _MOST_HOVER_TERMS = 400_000
 
@@ -89,7 +89,7 @@ def sample_heatmap(
     frame = Frame([""], columns, rows, view.tracks, 70 + min(len(names) * _FACTOR_PIXELS, 900))
     frame.divide_rows(np.cumsum([len(factors.names) for factors in all_factors])[:-1])
     cells.draw(frame, 0, "")
-    return _finished(frame, [cells], "Weight, against the factor's usual level", columns, rows)
+    return _finished(frame, [cells], "Difference from the factor's mean", columns, rows)
 
 
 def gene_heatmap(analysis: Analysis, keys: Sequence[str] | None = None, view: View | None = None) -> Heatmap:

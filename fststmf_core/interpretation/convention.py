@@ -21,8 +21,9 @@ from fststmf_core.tropical.algebra import max_plus
 
 CONVENTION = (
     "Factors are numbered by their share. A constant can move freely between a tropical factor's samples "
-    "(U) and its genes (V), so U is set to average 0 over the cells that the factor wins, and V is "
-    "coloured by its difference from each gene's mean. An entry that wins no cell is only an upper bound."
+    "(U) and its genes (V), so U is set to average 0 over the cells that the factor wins. Colours show U "
+    "against the factor's mean and V against each gene's mean. An entry that wins no cell is only an "
+    "upper bound."
 )
 _ROUNDING = 1e-9
 
@@ -82,18 +83,20 @@ class Factors:
 
     @property
     def sample_contrasts(self) -> pd.DataFrame:
-        """U about 0, in the data's units. NMF's W is given as its difference from the factor's mean."""
-        return self.U if self.tropical else self.U - self.U.mean()
+        """U (or W) about each factor's mean, in the data's units."""
+        return self.U - self.U.mean()
 
     @property
     def gene_contrasts(self) -> pd.DataFrame:
         """How far each factor puts each gene above the gene's mean, in a sample typical of the factor."""
         if self.tropical:
             return self.V - self.gene_means
-        W, shares = self.U.to_numpy(), self.sample_shares.to_numpy()
-        typical = _ratio(shares.T @ W, shares.sum(axis=0)[:, None])
-        alone = self.V.mul(typical.sum(axis=1), axis=0) - self.shift - self.gene_means
-        return alone.mul(self.shares > 0, axis=0)
+        # For NMF that is the mean sample, with the factor's share raised to its mean where it is high.
+        shares, usual = self.sample_shares.to_numpy(), self.shares.to_numpy()
+        high = shares > usual + _ROUNDING
+        step = _ratio(_ratio(((shares - usual) * high).sum(axis=0), high.sum(axis=0)), 1 - usual)
+        alone = self.V * self.U.mean().sum() - self.shift - self.gene_means
+        return alone.mul(step, axis=0)
 
     @cached_property
     def groups(self) -> pd.Series:

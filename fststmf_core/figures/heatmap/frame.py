@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from fststmf_core.figures.heatmap.axis import Blocks, distinct_labels, shortened
+from fststmf_core.figures.heatmap.axis import Blocks, shortened
 from fststmf_core.figures.heatmap.colours import MARK_COLOUR, MISSING_COLOUR
 from fststmf_core.figures.heatmap.tracks import Track
 from fststmf_core.figures.style import GUIDE_COLOUR, safe
@@ -15,6 +15,9 @@ _TRACK_PIXELS = 14
 _TREE_PIXELS = 40
 _GAP_PIXELS = 4
 _MARGIN_PIXELS = 70
+_LEGEND_LINE_PIXELS = 20
+# A figure grows to this height for its legend, which scrolls if it is longer still.
+_TALLEST_FOR_LEGEND = 480
 _TREE_WIDTH = 0.06
 _PANEL_GAP = 0.014
 # Sample names are written under the panels if there are no more than this in all.
@@ -42,18 +45,22 @@ class Frame:
         self._cells_top = self._tracks_top - tracks_pixels / inner
         self._right = 1 - _TREE_WIDTH * bool(len(_branches(rows)))
         self._layout: dict[str, Any] = {
-            "height": inner + _MARGIN_PIXELS + 80 * self._named,
+            "height": inner + _MARGIN_PIXELS + 80 * (self._named and bool(columns.axis.noun)),
             "margin": {"l": 10, "r": 10, "t": 34, "b": 36},
             "yaxis": _names_axis(rows.labels, [0, self._cells_top], downwards=True),
             "legend": {"itemclick": False, "itemdoubleclick": False, "x": 1.005, "y": 1, "tracegroupgap": 6},
             "hoverlabel": {"namelength": -1},
         }
         self._layout["yaxis"]["title"] = {"text": _counted(rows), "standoff": 6}
-        self._track_rows = distinct_labels([shortened(track.title, 24) for track in tracks])
         if tracks:
             domain = [self._cells_top + _GAP_PIXELS / inner, self._tracks_top]
-            axis = _names_axis(self._track_rows, domain, downwards=True)
-            self._layout["yaxis2"] = axis | {"fixedrange": True, "dtick": 1}
+            # On a category axis Plotly would draw every one-row heatmap in the first row.
+            self._layout["yaxis2"] = _axis(len(tracks), domain, downwards=True) | {
+                "type": "linear",
+                "tickvals": list(range(len(tracks))),
+                "ticktext": [safe(shortened(track.title, 24)) for track in tracks],
+                "fixedrange": True,
+            }
         width = (self._right + _PANEL_GAP) / len(titles)
         for place, title in enumerate(titles):
             self._add_panel(place, title, place * width, min((place + 1) * width - _PANEL_GAP, 1))
@@ -76,10 +83,10 @@ class Frame:
         """It lies under the panels, which leaves the right margin to the legend."""
         bar = {
             "orientation": "h",
-            "title": {"text": title, "side": "top", "font": {"size": 12}},
+            "title": {"text": title, "side": "right", "font": {"size": 12}},
             "thickness": 9,
             "lenmode": "pixels",
-            "len": 260,
+            "len": 460,
             "yref": "container",
             "y": 0,
             "yanchor": "bottom",
@@ -88,7 +95,7 @@ class Frame:
             "tickfont": {"size": 11},
         }
         self._layout["coloraxis"] = scale | {"colorbar": bar | scale.get("colorbar", {})}
-        self._layout["height"] += 50
+        self._layout["height"] += 30
 
     def figure(self) -> go.Figure:
         legend = list(self.legend)
@@ -96,6 +103,9 @@ class Frame:
             entries = track.legend()
             if not {_key(entry) for entry in entries} <= {_key(entry) for entry in legend}:
                 legend += entries
+        n_lines = len(legend) + 1.4 * len({entry["legendgroup"] for entry in legend})
+        wanted = min(int(n_lines * _LEGEND_LINE_PIXELS) + _MARGIN_PIXELS + 40, _TALLEST_FOR_LEGEND)
+        self._layout["height"] = max(self._layout["height"], wanted)
         return go.Figure(
             self._traces + legend, self._layout | {"shapes": self._shapes, "annotations": self._texts}
         )
@@ -110,7 +120,11 @@ class Frame:
     def _add_panel(self, place: int, title: str, left: float, right: float) -> None:
         x, columns = _x(place), self._columns
         axis = _names_axis(columns.labels, [left, right], downwards=False)
-        axis |= {"showticklabels": self._named, "tickangle": -90, "anchor": "y"}
+        axis |= {
+            "showticklabels": self._named,
+            "tickangle": -90 if columns.axis.noun else None,
+            "anchor": "y",
+        }
         axis["title"] = {"text": _counted(columns), "standoff": 6, "font": {"size": 12}}
         self._layout["xaxis" + x[1:]] = axis | ({"matches": "x"} if place else {})
         self._texts.append(
@@ -120,7 +134,7 @@ class Frame:
         backdrop = {"type": "rect", "layer": "below", "fillcolor": MISSING_COLOUR, "line": {"width": 0}}
         box = {"xref": f"{x} domain", "yref": "y domain", "x0": 0, "x1": 1, "y0": 0, "y1": 1}
         self._shapes.append(backdrop | box)
-        for track, row in zip(self._tracks, self._track_rows, strict=True):
+        for row, track in enumerate(self._tracks):
             self._traces.append(track.trace(columns, row) | {"xaxis": x, "yaxis": "y2"})
         self._add_tree(columns, x, self._tracks_top + 0.004, 1)
         marks = list(columns.marks().items())[:_MOST_MARKS]
@@ -128,7 +142,7 @@ class Frame:
             self._shapes.append(_mark() | box | {"xref": x, "x0": block - 0.5, "x1": block + 0.5})
             if not place and len(marks) <= _MOST_NAMED_MARKS:
                 self._texts.append(
-                    _tag(name, block, 0)
+                    _tag(name, block - 0.5, 0)
                     | {"xref": x, "yanchor": "bottom", "textangle": -90, "xanchor": "right"}
                 )
 
@@ -146,7 +160,8 @@ class Frame:
             self._shapes.append(_mark() | box)
             if len(marks) <= _MOST_NAMED_MARKS:
                 self._texts.append(
-                    _tag(name, self._right, block) | {"yref": "y", "xanchor": "right", "yanchor": "bottom"}
+                    _tag(name, self._right, block - 0.5)
+                    | {"yref": "y", "xanchor": "right", "yanchor": "bottom"}
                 )
 
     def _add_tree(self, blocks: Blocks, axis: str, foot: float, top: float) -> None:
@@ -183,10 +198,12 @@ def _counted(blocks: Blocks) -> str:
 
 
 def _names_axis(labels: list[str], domain: list[float], downwards: bool) -> dict[str, Any]:
-    ends = [-0.5, len(labels) - 0.5]
+    return _axis(len(labels), domain, downwards) | {"type": "category", "categoryarray": labels}
+
+
+def _axis(count: int, domain: list[float], downwards: bool) -> dict[str, Any]:
+    ends = [-0.5, count - 0.5]
     return {
-        "type": "category",
-        "categoryarray": labels,
         "domain": domain,
         "range": ends[::-1] if downwards else ends,
         "showgrid": False,

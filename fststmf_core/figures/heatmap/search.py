@@ -30,7 +30,7 @@ def find(query: str, names: Sequence[str]) -> np.ndarray:
 
 
 def window_around(axis: Axis, most: int) -> tuple[int, int]:
-    """The places to draw so that the marked items are single cells: all of them if they fit, or else the first."""
+    """The places to draw so that marked items are not pooled: all of them if they fit, or the first."""
     count = len(axis.names)
     if not axis.marked or count <= most:
         return 0, count

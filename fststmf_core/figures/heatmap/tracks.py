@@ -25,7 +25,7 @@ class Track:
     values: pd.Series
     colours: Sequence[str]
 
-    def trace(self, samples: Blocks, row: str) -> dict[str, Any]:
+    def trace(self, samples: Blocks, row: str | int) -> dict[str, Any]:
         """A pooled block shows its commonest class, or its mean."""
         classes = is_classes(self.values)
         numbers = (self.values.cat.codes.where(self.values.notna()) if classes else self.values).to_numpy(
@@ -49,7 +49,7 @@ class Track:
             if classes
             else ramp | {"zmin": self.values.min(), "zmax": self.values.max()}
         )
-        hover = "%{x}<br>%{y}: %{text}<extra></extra>"
+        hover = f"%{{x}}<br>{safe(shortened(self.title))}: %{{text}}<extra></extra>"
         cells = {"x": samples.labels, "y": [row], "z": z[None].astype(np.float32), "text": [texts]}
         return {"type": "heatmap", "hovertemplate": hover} | cells | scale
 
@@ -75,8 +75,7 @@ def annotation_tracks(annotations: Iterable[pd.Series]) -> list[Track]:
 
 
 def group_track(factors: Factors, samples: pd.Index) -> Track:
-    title = f"Group, {factors.method.label}"
-    return Track(title, factors.groups.reindex(samples), factor_colours(len(factors.names)))
+    return Track("Dominant factor", factors.groups.reindex(samples), factor_colours(len(factors.names)))
 
 
 def legend_entries(title: str, labels: Iterable[str], colours: Sequence[str]) -> list[dict[str, Any]]:
