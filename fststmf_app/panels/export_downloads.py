@@ -83,7 +83,9 @@ def draw_what_is_absent(workspace: Workspace, record: Record, fill_section: str)
 
 
 def draw_tables(workspace: Workspace, record: Record) -> None:
-    for table in result_tables(record):
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            download(plain(table.name), table, type="tertiary", width=210)
-            st.caption(plain(table.description))
+    with st.container(gap=None):
+        for table in result_tables(record):
+            name, description = st.columns([1, 3], vertical_alignment="center")
+            with name:
+                download(plain(table.name), table, type="tertiary")
+            description.markdown(plain(table.description))

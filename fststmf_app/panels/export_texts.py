@@ -28,7 +28,7 @@ def draw_recipes(workspace: Workspace, record: Record) -> None:
     with st.container(horizontal=True, gap="large"):
         languages = ["Command line", "Python"]
         language = st.radio("As", languages, horizontal=True, **choice(workspace, "repeat_as", languages[0]))
-        start = st.radio(
+        start = len(starts) > 1 and st.radio(
             "Starting from", starts, horizontal=True, **choice(workspace, "repeat_from", _SAVED, starts)
         )
     record = from_original if start == _ORIGINAL else record

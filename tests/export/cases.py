@@ -1,8 +1,8 @@
 """Small simulated analyses, and a strict comparison of anything that they hold."""
 
 import csv
-import dataclasses
 import io
+from dataclasses import fields, is_dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -69,9 +69,9 @@ def small_record(preparation=PREPARATION, **changes):
 
 
 def assert_same(first, second, path=""):
-    """Field by field, so that a field added to a class and not to the file fails here."""
-    if dataclasses.is_dataclass(first):
-        for field in dataclasses.fields(first):
+    """Field by field and bit for bit."""
+    if is_dataclass(first):
+        for field in fields(first):
             assert_same(getattr(first, field.name), getattr(second, field.name), f"{path}.{field.name}")
     elif isinstance(first, pd.DataFrame):
         pd.testing.assert_frame_equal(
@@ -115,3 +115,30 @@ def read_table(source):
 
 def contents_of(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def unusual_record(merge_duplicates=True):
+    """Whatever `small_record` leaves at its default is set here."""
+    dataset = simulated_counts()
+    dataset.values.iloc[13] = np.nan
+    dataset = replace(
+        dataset,
+        samples_in="rows",
+        source_samples={"S03": "S02"},
+        layout=Layout(
+            "Workbook", 2, "id", "counts", ",", "First", ("id",), ("counts", "tpm"), ("First", "Notes")
+        ),
+    )
+    settings = Settings(
+        replace(EVERY_STEP, drop_constant=False, merge_duplicates=merge_duplicates),
+        hidden_fraction=0.25,
+        methods=("fast_stmf",),
+        references=("column_mean", "knn", "ensemble"),
+        rank=2,
+        seed=7,
+        time_limit=1.5,
+        budgets=BUDGETS[:3],
+    )
+    analysis = run_analysis(dataset, replace(settings, references=("column_mean",)))
+    analysis = replace(analysis, settings=settings, failures={"knn": "A simulated failure."})
+    return Record(analysis, fill_missing(analysis, FillPlan("fast_stmf", "meta_genes", (50, 60))))

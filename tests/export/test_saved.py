@@ -3,7 +3,7 @@ import io
 import json
 import zipfile
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import MISSING, fields, is_dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from fststmf_core.export.saved import analysis_bytes, is_saved_analysis, open_an
 from fststmf_core.preparation.settings import Preparation
 from fststmf_core.progress import silent
 from fststmf_core.reading import Limits
-from tests.export.cases import EVERY_STEP, PREPARATION, assert_same, small_record
+from tests.export.cases import EVERY_STEP, PREPARATION, assert_same, small_record, unusual_record
 
 MANIFEST = "fststmf.json"
 
@@ -197,3 +197,36 @@ def test_impossible_values_are_refused(members, name, value):
 def test_the_readers_limits_hold(data, limits, message):
     with pytest.raises(InputError, match=message):
         open_analysis(io.BytesIO(data), limits=limits)
+
+
+def instances_in(value):
+    if is_dataclass(value):
+        yield value
+        value = [getattr(value, field.name) for field in fields(value)]
+    if isinstance(value, dict | list | tuple):
+        for entry in value.values() if isinstance(value, dict) else value:
+            yield from instances_in(entry)
+
+
+def is_default(value, field):
+    default = field.default if field.default_factory is MISSING else field.default_factory()
+    return type(value) is type(default) and value == default
+
+
+def test_every_field_of_every_class_is_saved():
+    """A field left at its default would come back without being saved, so each must differ somewhere.
+
+    If this fails for a new field: save it in export/saved, and give it a value in tests/export/cases.py.
+    """
+    found, varied = set(), set()
+    for record in (small_record(), unusual_record()):
+        assert_same(record, open_analysis(io.BytesIO(analysis_bytes(record))))
+        for instance in instances_in([record.analysis, record.filling]):
+            for field in fields(instance):
+                found.add(name := f"{type(instance).__name__}.{field.name}")
+                if not is_default(getattr(instance, field.name), field):
+                    varied.add(name)
+    assert {"Dataset", "Preparation", "Settings", "Result", "Scores", "Filling"} <= {
+        name.partition(".")[0] for name in found
+    }
+    assert found - varied == {"Analysis.running"}  # A fit under way has no result to save.
