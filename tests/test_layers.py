@@ -7,9 +7,9 @@ ROOT = Path(__file__).resolve().parents[1]
 # A package may import those before it, and the modules directly in fststmf_core.
 LAYERS = [
     "reading",
-    "preparation",
     "baselines",
     "tropical",
+    "preparation",
     "evaluation",
     "runs",
     "interpretation",

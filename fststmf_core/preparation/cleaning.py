@@ -120,7 +120,8 @@ class Cleaning:
         sentence = f"Found {len(wanted) - len(absent):,} of the {counted(len(wanted), 'listed gene')}."
         if absent:
             sentence += f" Not found, or without any value: {listed(absent, 10)}."
-        remedy = f"List genes as the data names them ({listed([names[0] for names in spellings[:3]])}), or clear the list"
+        examples = listed([names[0] for names in spellings[:3]])
+        remedy = f"List genes as the data names them ({examples}), or clear the list"
         self._remove(sentence, remedy, ~np.array(chosen), tuple(absent))
 
     def _merge_duplicates(self) -> None:

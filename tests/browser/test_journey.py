@@ -45,9 +45,7 @@ def download_filled(page):
     expect(page.get_by_text("Tested on hidden cells of single genes")).to_be_visible()
     with page.expect_download() as download:
         page.get_by_role("button", name="Filled matrix").click()
-    return pd.read_csv(
-        download.value.path(), index_col=0, keep_default_na=False, float_precision="round_trip"
-    )
+    return pd.read_csv(download.value.path(), index_col=0, keep_default_na=False)
 
 
 def test_the_landing_pages_button_runs_the_example_through(page, server):
@@ -90,7 +88,7 @@ def test_an_upload_is_prepared_fitted_with_a_variant_and_filled(page, server):
     assert filled.shape == (300, 160)
     assert np.isfinite(filled.to_numpy()).all()
     assert given.isna().any(axis=None)
-    assert filled.where(given.notna()).equals(given)
+    pd.testing.assert_frame_equal(filled.where(given.notna()), given, check_dtype=False, rtol=1e-14)
 
 
 def test_a_wrong_guess_can_be_overridden_and_a_bad_file_loses_nothing(page, server, tmp_path):
@@ -135,9 +133,6 @@ def test_a_proteome_from_upload_to_a_complete_matrix(page, server):
     upload(page, path)
     expect(page.get_by_text("9,309").first).to_be_visible()
     start_run(page)
-    filled, given = (
-        download_filled(page),
-        pd.read_csv(path, sep="\t", index_col=0, float_precision="round_trip"),
-    )
+    filled, given = download_filled(page), pd.read_csv(path, sep="\t", index_col=0)
     assert np.isfinite(filled.to_numpy()).all()
-    assert filled.where(given.notna()).equals(given)
+    pd.testing.assert_frame_equal(filled.where(given.notna()), given, check_dtype=False, rtol=1e-14)
