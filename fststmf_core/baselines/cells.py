@@ -73,11 +73,14 @@ class Cells:
         """Sums of absolute and of squared errors over given cells."""
         absolute = squared = 0.0
         for rows in self.blocks(least):
-            residual = self.values[rows] - predict(rows)
-            block_absolute, block_squared = _given_sums(residual.ravel())
+            block_absolute, block_squared = given_sums(self.values[rows] - predict(rows))
             absolute += block_absolute
             squared += block_squared
         return Misfit(absolute, squared)
+
+
+def given_sums(residual: np.ndarray) -> Misfit:
+    return Misfit(*_given_sums(residual.astype(np.float64, copy=False).ravel()))
 
 
 @kernel(fastmath=SUMS)

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from fststmf_core.baselines.cells import Cells, compile_misfit
+from fststmf_core.baselines.cells import Cells, compile_misfit, given_sums
 from fststmf_core.baselines.stepwise import Steps, StepwiseImputer
 from fststmf_core.errors import InputError
 from fststmf_core.estimator import Factorization
 from fststmf_core.tropical.algebra import max_plus
-from fststmf_core.tropical.least_squares.annealing import Annealer, Fit, measured, place_rows
-from fststmf_core.tropical.least_squares.pulls import compile_pulls
+from fststmf_core.tropical.least_squares.annealing import Annealer, Fit, place_samples
+from fststmf_core.tropical.least_squares.detrended import GENES, Detrended, Trend, compile_passes
 from fststmf_core.validation import as_matrix, random_generator, require_integer
 
 
@@ -59,7 +59,7 @@ class TropicalMF(StepwiseImputer, Factorization):
     @classmethod
     def compile(cls) -> None:
         compile_misfit()
-        compile_pulls()
+        compile_passes()
 
     def __sklearn_clone__(self) -> "TropicalMF":
         twin = super().__sklearn_clone__()
@@ -89,34 +89,39 @@ class TropicalMF(StepwiseImputer, Factorization):
 
     def _steps(self, cells: Cells) -> Steps:
         generator, given = random_generator(self.random_state), self._given_start(cells.shape)
-        annealer = Annealer(cells, self.n_components)
+        trend = Trend.of(cells, cells.column_means)
+        annealer = Annealer(Detrended(cells, trend), self.n_components)
         if given is None:
             best, first = annealer.additive, annealer.from_noise(generator)
         else:
-            best = measured(cells, given[0] / cells.unit, given[1] / cells.unit)
+            best = annealer.measured(trend.removed(given[0] / cells.unit, given[1] / cells.unit))
             first = annealer.from_fit(best)
-        yield best.absolute, (annealer, [best])
+        yield trend.spread * best.absolute, (annealer, [best])
         for best in first:
-            yield best.absolute, (annealer, [best])
+            yield trend.spread * best.absolute, (annealer, [best])
         if self.n_ensemble == 1:
             return
 
-        error, members, mean = best.absolute, [best], max_plus(best.U, best.V)
+        error, members = trend.spread * best.absolute, [best]
+        total = max_plus(best.factors[0].T, best.factors[1])
         while len(members) < self.n_ensemble:
             for best in annealer.from_noise(generator):  # noqa: B007
                 yield error, (annealer, members)
-            members = [*members, best]
+            members, (U, V) = [*members, best], best.factors
+            error = 0.0
             for rows in cells.blocks():
-                mean[rows] += (max_plus(best.U[rows], best.V) - mean[rows]) / len(members)
-            error = cells.misfit(mean.__getitem__).absolute
+                total[rows] += max_plus(U.T[rows], V)
+                residual = annealer.data.values[rows] - total[rows] / len(members)
+                error += trend.spread * given_sums(residual).absolute
             yield error, (annealer, members)
 
     def _keep(self, model: tuple[Annealer, list[Fit]], unit: float) -> None:
         annealer, members = model
-        best = int(np.argmin([fit.squared for fit in members]))
-        self.members_ = [(fit.U * unit, np.ascontiguousarray(fit.V * unit)) for fit in members]
+        trend, best = annealer.data.trend, int(np.argmin([fit.squared for fit in members]))
+        self.members_ = [(U * unit, V * unit) for U, V in (trend.restored(fit.factors) for fit in members)]
         self.U_, self.V_ = self.members_[best]
-        self._unit, self._spread, self._shrinkage = unit, annealer.spread, annealer.shrinkage(members[best])
+        self._unit, self._trend, self._factors = unit, trend, members[best].factors
+        self._shrinkage = annealer.shrinkage(members[best])
 
     def _reconstruct(self) -> np.ndarray:
         total = max_plus(*self.members_[0])
@@ -126,12 +131,11 @@ class TropicalMF(StepwiseImputer, Factorization):
         return total
 
     def _transform(self, matrix: np.ndarray) -> np.ndarray:
-        cells, V, typical = (
-            Cells(matrix / self._unit),
-            self.V_ / self._unit,
-            self.U_.mean(axis=0) / self._unit,
-        )
-        return place_rows(cells, V, typical, self._spread, self._shrinkage) * self._unit
+        cells, (U, V) = Cells(matrix / self._unit), self._factors
+        trend = self._trend._replace(samples=Trend.of(cells, self._trend.genes).samples)
+        typical = U.mean(axis=1, keepdims=True)
+        placed = place_samples(Detrended(cells, trend, long_side=GENES), V, typical, self._shrinkage)
+        return trend.restored((placed, V))[0] * self._unit
 
     def _product(self, U: np.ndarray) -> np.ndarray:
         return max_plus(U, self.V_)

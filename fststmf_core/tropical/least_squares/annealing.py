@@ -1,16 +1,15 @@
 """One least-squares fit of U ⊗ V: smooth the maximum, cool it, and finish with the hard one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from fststmf_core.baselines.cells import Cells
-from fststmf_core.tropical.least_squares.pulls import Pulls, hard_pulls, row_errors, smooth_pulls
+from fststmf_core.tropical.least_squares.detrended import GENES, SAMPLES, Detrended, Factors
 
-# In standard deviations of what the additive fit leaves.
+# In standard deviations of the detrended data.
 START_NOISE = 0.3
-TEMPERATURES = np.geomspace(1.5, 0.1, 60)
+TEMPERATURES = np.geomspace(1.5, 0.1, 60).tolist()
 WARM_TEMPERATURES = TEMPERATURES[20:]
 MOMENTUM = 0.6
 # In cells. The shrinkage falls with the share of variance left unexplained, so exact data has none.
@@ -22,70 +21,63 @@ TOLERANCE = 1e-4
 
 
 class Fit(NamedTuple):
-    U: np.ndarray
-    V: np.ndarray
+    """Factors and their errors under the hard maximum."""
+
+    factors: Factors
     absolute: float
     squared: float
-
-
-def measured(cells: Cells, U: np.ndarray, V: np.ndarray) -> Fit:
-    absolute, squared = row_errors(cells, U, V).sum(axis=1)
-    return Fit(U, V, absolute, squared)
 
 
 class Annealer:
     """Fits of one matrix. Each is a stream that gives the best fit so far after every step."""
 
-    def __init__(self, cells: Cells, rank: int) -> None:
-        self.cells = cells
-        V = cells.column_means[None]
-        pulls = hard_pulls(cells, np.zeros((cells.shape[0], 1)), V)
-        fit = measured(cells, pulls.residual / pulls.cells, V)
+    def __init__(self, data: Detrended, rank: int) -> None:
+        self.data = data
         # Sample effect plus gene effect is tropical rank one; here it is repeated in every factor.
-        self.additive = fit._replace(U=np.repeat(fit.U, rank, axis=1), V=np.repeat(V, rank, axis=0))
-        self.spread = float(np.sqrt(fit.squared / cells.count))
+        U, V = (np.zeros((rank, length), np.float32) for length in data.shape)
+        self.additive = self.measured((U[:1], V[:1]))._replace(factors=(U, V))
+
+    def measured(self, factors: Factors) -> Fit:
+        return Fit(factors, *self.data.errors(factors).sum(axis=1).tolist())
 
     def shrinkage(self, fit: Fit) -> float:
         return SHRINKAGE * fit.squared / max(self.additive.squared, fit.squared) if fit.squared else 0.0
 
+    def noise(self, generator: np.random.Generator, temperature: float) -> Factors:
+        U, V = (generator.normal(zeros, START_NOISE).astype(np.float32) for zeros in self.additive.factors)
+        V -= temperature * np.log(len(V))  # The smooth maximum of equal terms lies this far above them.
+        return U, V
+
     def from_noise(self, generator: np.random.Generator) -> Iterator[Fit]:
-        U, V = (generator.normal(factor, START_NOISE * self.spread) for factor in self.additive[:2])
-        # The smooth maximum of equal terms lies this far above them.
-        V -= self.spread * TEMPERATURES[0] * np.log(len(V))
-        return self._cool(U, V, self.additive, TEMPERATURES)
+        return self._anneal(self.noise(generator, TEMPERATURES[0]), self.additive, TEMPERATURES)
 
     def from_fit(self, start: Fit) -> Iterator[Fit]:
         """Polish the start, then warm it enough to leave a poor minimum but not to forget it."""
         best = start
-        for best in self._polish(start):
+        for best in self.polish(start):
             yield best
-        yield from self._cool(best.U, best.V, best, WARM_TEMPERATURES)
+        yield from self._anneal(best.factors, best, WARM_TEMPERATURES)
 
-    def _cool(self, U: np.ndarray, V: np.ndarray, best: Fit, temperatures: np.ndarray) -> Iterator[Fit]:
-        if self.spread == 0:
-            yield self.additive
-            return
-        cells, last_U, last_V = self.cells, U, V
-        for temperature in self.spread * temperatures:
-            shrinkage = self.shrinkage(best)
-            U, last_U = U + MOMENTUM * (U - last_U), U
-            U = U + _move(U, smooth_pulls(cells, U, V, temperature), shrinkage)
-            V, last_V = V + MOMENTUM * (V - last_V), V
-            V = V + _move(V.T, smooth_pulls(cells.T, V.T, U.T, temperature), shrinkage).T
-            fit = measured(cells, U, V)
+    def cool(self, factors: Factors, temperatures: Iterable[float], best: Fit) -> Iterator[Fit]:
+        """Every iterate under the smooth maximum, one a temperature; ``best`` sets the first shrinkage."""
+        pair, before = list(factors), list(factors)
+        for temperature in temperatures:
+            for side in (SAMPLES, GENES):
+                pair[side], before[side] = pair[side] + MOMENTUM * (pair[side] - before[side]), pair[side]
+                pulls = self.data.pulls((pair[0], pair[1]), side, temperature)
+                pair[side] += move(pair[side], pulls, self.shrinkage(best))
+            fit = self.measured((pair[0], pair[1]))
             best = _better(best, fit)
-            yield best
-        for polished in self._polish(fit):
-            yield _better(best, polished)
+            yield fit
 
-    def _polish(self, best: Fit) -> Iterator[Fit]:
+    def polish(self, best: Fit) -> Iterator[Fit]:
         """Steps under the hard maximum. They can overshoot, so the stride halves whenever one gains little."""
-        cells, stride = self.cells, 1.0
+        stride = 1.0
         for _ in range(MOST_HARD_STEPS):
-            U, V, shrinkage = best.U, best.V, self.shrinkage(best)
-            U = U + stride * _move(U, hard_pulls(cells, U, V), shrinkage)
-            V = V + stride * _move(V.T, hard_pulls(cells.T, V.T, U.T), shrinkage).T
-            fit = measured(cells, U, V)
+            (U, V), shrinkage = best.factors, self.shrinkage(best)
+            U = U + stride * move(U, self.data.pulls((U, V), SAMPLES), shrinkage)
+            V = V + stride * move(V, self.data.pulls((U, V), GENES), shrinkage)
+            fit = self.measured((U, V))
             if fit.squared >= (1 - TOLERANCE) * best.squared:
                 stride /= 2
             best = _better(best, fit)
@@ -93,37 +85,45 @@ class Annealer:
             if stride < SHORTEST_STRIDE:
                 return
 
+    def _anneal(self, factors: Factors, best: Fit, temperatures: list[float]) -> Iterator[Fit]:
+        if self.additive.squared == 0:
+            yield self.additive
+            return
+        for fit in self.cool(factors, temperatures, best):
+            best = _better(best, fit)
+            yield best
+        for polished in self.polish(fit):
+            yield _better(best, polished)
 
-def place_rows(
-    cells: Cells, V: np.ndarray, typical: np.ndarray, spread: float, shrinkage: float
-) -> np.ndarray:
-    """Rows of U for a fixed V, each found on its own. ``typical`` is the mean row of the fitted U.
 
-    Two starts are polished and the better kept: one cooled from the typical row, and the largest row
+def place_samples(data: Detrended, V: np.ndarray, typical: np.ndarray, shrinkage: float) -> np.ndarray:
+    """The samples' side for a fixed V, each sample on its own. ``typical`` is the mean fitted sample.
+
+    Two starts are polished and the better kept: one cooled from the typical sample, and the largest
     that stays below the data, which is exact on exactly tropical data.
     """
-    cooled = np.tile(typical, (cells.shape[0], 1))
-    level = hard_pulls(cells, cooled, V)
-    cooled += (level.residual.sum(axis=1) / level.cells.sum(axis=1))[:, None]
-    for temperature in spread * WARM_TEMPERATURES if spread else ():
-        cooled += _move(cooled, smooth_pulls(cells, cooled, V, temperature), shrinkage, typical)
-    below = np.column_stack([np.nanmin(cells.values - factor, axis=1) for factor in V])
+    cooled = np.repeat(typical, data.shape[0], axis=1)
+    for temperature in WARM_TEMPERATURES:
+        cooled += move(cooled, data.pulls((cooled, V), SAMPLES, temperature), shrinkage, typical)
+    below = np.array([np.nanmin(data.values - factor, axis=1) for factor in V])
 
-    best, lowest = cooled.copy(), np.full(len(cooled), np.inf)
+    best, lowest = cooled.copy(), np.full(data.shape[0], np.inf)
     for U in (cooled, below):
-        for stride in np.geomspace(1, SHORTEST_STRIDE, 25):
-            squared = row_errors(cells, U, V)[1]
+        for stride in np.geomspace(1, SHORTEST_STRIDE, 25).tolist():
+            squared = data.errors((U, V))[1]
             gained = squared < lowest
-            best[gained], lowest[gained] = U[gained], squared[gained]
-            U += stride * _move(U, hard_pulls(cells, U, V), shrinkage, typical)
+            best[:, gained], lowest[gained] = U[:, gained], squared[gained]
+            U += stride * move(U, data.pulls((U, V), SAMPLES), shrinkage, typical)
     return best
 
 
-def _move(U: np.ndarray, pulls: Pulls, shrinkage: float, typical: np.ndarray | None = None) -> np.ndarray:
-    """Each entry moves by the mean residual of its cells, and is drawn towards an additive U."""
-    departure = U - (U.mean(axis=0) if typical is None else typical)
-    departure -= departure.mean(axis=1, keepdims=True)
-    return (pulls.residual - shrinkage * departure) / (pulls.cells + shrinkage + DAMPING)
+def move(
+    side: np.ndarray, pulls: np.ndarray, shrinkage: float, typical: np.ndarray | None = None
+) -> np.ndarray:
+    """Each entry moves by the mean residual of its cells, and is drawn towards the additive fit."""
+    departure = side - (side.mean(axis=1, keepdims=True) if typical is None else typical)
+    departure -= departure.mean(axis=0)
+    return (pulls[0] - shrinkage * departure) / (pulls[1] + (shrinkage + DAMPING))
 
 
 def _better(best: Fit, other: Fit) -> Fit:
