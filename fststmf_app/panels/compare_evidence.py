@@ -143,9 +143,9 @@ def _draw_shapes(workspace: Workspace, evidence: Evidence, live: bool) -> None:
         st.info(
             "No method has been run on both shapes yet."
             if evidence.design.both_shapes
-            else "A matrix can be fitted as it is or transposed, and the paper finds that wide (more columns than "
-            "rows) does better. To test that, switch on **Compare tall with wide** under **More**, or compare on "
-            "**Paper: shape**."
+            else "A matrix can be fitted as it is or transposed, and the paper finds that wide (more columns "
+            "than rows) does better. To test that, switch on **Compare tall with wide** under **More**, or "
+            "compare on **Paper: shape**."
         )
         return
     _table(shape_table(evidence), "shapes")

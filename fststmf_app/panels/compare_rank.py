@@ -116,8 +116,8 @@ def _draw_survey(workspace: Workspace, survey: Survey, live: bool) -> None:
     with errors:
         show_drawing(error_by_rank(survey, suggestion.choices if suggestion else ()), "error_by_rank", live)
         st.caption(
-            "Lower is better: the median over restarts, with a band between the quartiles. The large dot is the "
-            "first rank that no other clearly beats. The cells that the Fit page hides play no part here."
+            "Lower is better: the median over restarts, with a band between the quartiles. The large dot is "
+            "the first rank that no other clearly beats. The cells that the Fit page hides play no part here."
         )
     with stability:
         show_drawing(stability_by_rank(survey), "stability_by_rank", live)
@@ -182,6 +182,6 @@ def _draw_consensus(workspace: Workspace, survey: Survey, suggestion: RankSugges
                 len(found.samples) < survey.shape[0]
             )
             st.caption(
-                "How often each pair of samples has the same dominant factor. Sharp dark blocks are stable groups, "
-                f"and shades between them are disagreement.{thinned}"
+                "How often each pair of samples has the same dominant factor. Sharp dark blocks are "
+                f"stable groups, and shades between them are disagreement.{thinned}"
             )

@@ -1,6 +1,8 @@
 """What a strategy study is to run."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import streamlit as st
 
@@ -84,38 +86,54 @@ def draw_design(workspace: Workspace, methods: tuple[str, ...], settings: Settin
         (BASELINE, *methods),
         lambda key: workspace.choices.update(study_methods=[*_chosen_methods(workspace), key]),
     )
-    with st.popover("More", icon=":material/settings:"):
-        left, right = st.columns(2)
-        restarts = left.number_input(
-            "Restarts",
-            1,
-            MOST_RESTARTS,
-            help="Runs of each method on each data set, from different starts.",
-            **choice(workspace, "study_restarts", _DEFAULT.restarts),
-        )
-        time_limit = right.number_input(
-            "Seconds a run",
-            0.001,
-            step=1.0,
-            format="%g",
-            help="CPU time. A run that can improve no further ends sooner.",
-            **choice(workspace, "study_time_limit", _DEFAULT.time_limit),
-        )
-        rank = left.number_input("Rank", 1, **choice(workspace, "study_rank", settings.rank))
-        seed = right.number_input("Seed", 0, **choice(workspace, "study_seed", settings.seed))
-        trials = st.number_input(
-            "Trials a run, in place of seconds",
-            0,
-            step=1000,
-            help="0 keeps the time limit. With a number of trials, the study repeats exactly.",
-            **choice(workspace, "study_trials", 0),
-        )
-        both = st.toggle(
-            "Compare tall with wide",
-            help="Also fit each of the paper's methods to the transposed matrix.",
-            **choice(workspace, "study_both_shapes", False),
-        )
-    return Design(methods, restarts, time_limit, trials or None, both, rank, settings.hidden_fraction, seed)
+    defaults = {
+        "restarts": _DEFAULT.restarts,
+        "time_limit": _DEFAULT.time_limit,
+        "max_trials": 0,
+        "both_shapes": False,
+        "rank": settings.rank,
+        "seed": settings.seed,
+    }
+    # Drawn only while open: a widget that is mounted later than it was given its value forgets that value.
+    with (more := st.popover("More", icon=":material/settings:", key="study_more", on_change="rerun")):
+        if more.open:
+            _draw_rare_settings(lambda name: choice(workspace, f"study_{name}", defaults[name]))
+    chosen = {name: workspace.choices.get(f"study_{name}", default) for name, default in defaults.items()}
+    chosen["max_trials"] = chosen["max_trials"] or None
+    return Design(methods, hidden_fraction=settings.hidden_fraction, **chosen)
+
+
+def _draw_rare_settings(bind: Callable[[str], dict[str, Any]]) -> None:
+    left, right = st.columns(2)
+    left.number_input(
+        "Restarts",
+        1,
+        MOST_RESTARTS,
+        help="Runs of each method on each data set, from different starts.",
+        **bind("restarts"),
+    )
+    right.number_input(
+        "Seconds a run",
+        0.001,
+        step=1.0,
+        format="%g",
+        help="CPU time. A run that can improve no further ends sooner.",
+        **bind("time_limit"),
+    )
+    left.number_input("Rank", 1, **bind("rank"))
+    right.number_input("Seed", 0, **bind("seed"))
+    st.number_input(
+        "Trials a run, in place of seconds",
+        0,
+        step=1000,
+        help="0 keeps the time limit. With a number of trials, the study repeats exactly.",
+        **bind("max_trials"),
+    )
+    st.toggle(
+        "Compare tall with wide",
+        help="Also fit each of the paper's methods to the transposed matrix.",
+        **bind("both_shapes"),
+    )
 
 
 def _chosen_methods(workspace: Workspace) -> list[str]:

@@ -33,8 +33,8 @@ _SUBJECTS = {MINE: "My data", SIMULATED: "Simulated data"} | {
     name: f"Paper: {preset.title.lower()}" for name, preset in PRESETS.items()
 }
 _PURPOSE = (
-    "The paper's strategies fit the same model and differ in where they look for the next improvement. A study "
-    "runs each several times, and shows which gets further and sooner than the older STMF."
+    "The paper's strategies fit the same model and differ in where they look for the next improvement. "
+    "A study runs each several times, and shows which gets furthest, and how soon."
 )
 _LONG_SECONDS = 600
 
@@ -98,7 +98,7 @@ def _draw_start(workspace: Workspace, name: str, request: Request) -> None:
     same = workspace.job(name, request)
     earlier = same.value if same and not same.active and same.value and not same.value.complete else None
     st.button(
-        "Continue" if earlier else "Compare",
+        "Continue" if earlier else "Run the study",
         type="primary",
         icon=":material/play_arrow:",
         disabled=same is not None and same.active,
@@ -134,8 +134,8 @@ def _draw_forecast(request: Request, shapes: list[tuple[int, int]]) -> float:
     with st.popover("As a command", icon=":material/terminal:"):
         st.code(study_command(request.design, family), language=None, wrap_lines=True)
         st.caption(
-            "It keeps every run on disk and resumes where it was interrupted. Add `--scheduler ADDRESS` for a "
-            f"Dask cluster.{'' if family else ' The saved analysis comes from the Export page.'}"
+            "It keeps every run on disk and resumes where it was interrupted. Add `--scheduler ADDRESS` "
+            f"for a Dask cluster.{'' if family else ' The saved analysis comes from the Export page.'}"
         )
     seconds = request.design.expected_seconds(shapes, default_workers(shapes))
     forecast(request.design.n_runs(shapes), seconds)

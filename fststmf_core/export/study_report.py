@@ -95,9 +95,9 @@ def _setup(evidence: Evidence) -> Iterator[Block]:
     yield Heading("Methods")
     yield Items(f"{entry.label}: {entry.description}" for entry in map(method, design.methods))
     yield Paragraph(
-        f"All runs on a data set have the same {100 * design.hidden_fraction:g}% of its cells hidden. The seed "
-        f"is {design.seed}. STMF runs on the same compiled kernels as the other strategies, so it is a much "
-        "stronger baseline than in the paper.",
+        f"All runs on a data set have the same {100 * design.hidden_fraction:g}% of its cells hidden. "
+        f"The seed is {design.seed}. STMF runs on the same compiled kernels as the other strategies, so it "
+        "is a much stronger baseline than in the paper.",
         "note",
     )
 

@@ -1,5 +1,6 @@
 """The paper's figures, for any study. Each comes with the words that explain it."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -34,18 +35,12 @@ def rank_over_time(evidence: Evidence, log_time: bool = True) -> Captioned:
     marks = []
     for key, ranks in evidence.rank_bands.items():
         marks += _banded(evidence, ranks, method(key))
-    drawing = Drawing(
-        marks,
-        _clock_title(evidence),
-        "Average rank (1 is best)",
-        log_x=log_time,
-        y_range=(0.5, len(evidence.methods) + 0.5),
-    )
+    drawing = _over_time(evidence, marks, "Average rank (1 is best)", log_time)
     caption = (
         f"At each moment the methods are ranked by their error. This is the mean over {_cases(evidence)}, "
         "with its bootstrap 95% interval. A method that has not yet made its start is last."
     )
-    return Captioned(drawing, caption)
+    return Captioned(replace(drawing, y_range=(1, len(evidence.methods))), caption)
 
 
 def time_to_match(evidence: Evidence) -> Captioned:
@@ -56,8 +51,8 @@ def time_to_match(evidence: Evidence) -> Captioned:
     marks = _strips({entry: np.maximum(when, least) for entry, when in by_method.items()})
     title = f"{_clock_title(evidence)} to reach STMF's final error"
     caption = (
-        f"Further left is faster. Small dots are {evidence.cases} and the large one is their median. In brackets: "
-        "how many got there at all."
+        f"Further left is faster. Small dots are {evidence.cases} and the large one is their median. "
+        "In brackets: how many got there at all."
     )
     return Captioned(Drawing(marks, title, height=_height(len(rows)), log_x=True, rows=rows), caption)
 
@@ -163,8 +158,17 @@ def _strips(by_method: dict[Method, np.ndarray]) -> list[Mark]:
 
 
 def _error_drawing(evidence: Evidence, marks: list[Mark], log_time: bool) -> Drawing:
-    guides = {"Perfect fit": evidence.perfect_fit} | ({"STMF's final error": 0.0} if evidence.has_ne else {})
-    return Drawing(marks, _clock_title(evidence), _error_title(evidence), log_x=log_time, guides=guides)
+    typical = evidence.has_ne and len(evidence.data_sets) > 1
+    guides = {"Perfect fit" + " (median)" * typical: evidence.perfect_fit}
+    guides |= {"STMF's final error": 0.0} if evidence.has_ne else {}
+    return replace(_over_time(evidence, marks, _error_title(evidence), log_time), guides=guides)
+
+
+def _over_time(evidence: Evidence, marks: list[Mark], y_title: str, log_time: bool) -> Drawing:
+    end = float(evidence.moments[-1])
+    first = min((mark.points[0, 0] for mark in marks if len(mark.points)), default=end)
+    start = float(10 ** np.floor(np.log10(min(first, end / 2)))) if log_time else 0.0
+    return Drawing(marks, _clock_title(evidence), y_title, log_x=log_time, x_range=(start, end))
 
 
 def _verdict(test: RankTest, n_data_sets: int) -> str:
@@ -173,14 +177,14 @@ def _verdict(test: RankTest, n_data_sets: int) -> str:
     if not test.significant:
         return f"{found} It finds no difference between the methods at α = {ALPHA}."
     return (
-        f"{found} Methods joined by a grey bar are closer than Nemenyi's critical difference (CD), so they do "
-        f"not differ significantly at α = {ALPHA}."
+        f"{found} Methods joined by a grey bar are closer than Nemenyi's critical difference (CD), so they "
+        f"do not differ significantly at α = {ALPHA}."
     )
 
 
 def _error_note(evidence: Evidence) -> str:
     if not evidence.has_ne:
-        return "NE is undefined because STMF did not improve on its start, so this is the sum of absolute errors."
+        return "NE is undefined, as STMF did not improve on its start. This is the sum of absolute errors."
     note = "NE is 1 where STMF starts and 0 where it ends, so below 0 beats it."
     if evidence.n_without_ne:
         note += f" Left out: {counted(evidence.n_without_ne, 'data set')} on which STMF gained nothing."

@@ -10,6 +10,7 @@ from fststmf_core.figures.style import GUIDE_COLOUR, finish
 
 _BAND_OPACITY = 0.16
 _PIXELS_A_LETTER = 7.6
+_MOST_NAMES_ABOVE = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,7 @@ class Drawing:
     marks: list[Mark]
     x_title: str
     y_title: str = ""
-    height: int = 380
+    height: int = 360
     log_x: bool = False
     x_range: tuple[float, float] | None = None
     y_range: tuple[float, float] | None = None
@@ -130,6 +131,8 @@ def as_plotly(drawing: Drawing) -> go.Figure:
     if rows := drawing.rows:
         figure.update_yaxes(tickvals=list(range(len(rows))), ticktext=rows, range=[len(rows) - 0.5, -0.5])
     finish(figure, drawing.height, drawing.x_title, drawing.y_title, legend_tracegroupgap=0)
+    if len(drawing.legend) <= _MOST_NAMES_ABOVE:
+        figure.update_layout(legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"})
     if side := round(drawing.margin * _PIXELS_A_LETTER):
         figure.update_layout(margin={"l": side, "r": side})
     return figure

@@ -117,8 +117,8 @@ class Design:
         for source in sources:
             if source.content in seen:
                 raise InputError(
-                    f"{seen[source.content]} and {source.name} hold the same values, so they are not independent "
-                    "data sets. Give each once, and ask for more restarts."
+                    f"{seen[source.content]} and {source.name} hold the same values, so they are not "
+                    "independent data sets. Give each once, and ask for more restarts."
                 )
             seen[source.content] = source.name
         self.check_shapes([source.shape for source in sources])

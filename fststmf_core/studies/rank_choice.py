@@ -70,8 +70,8 @@ def suggest_rank(survey: Survey) -> RankSuggestion | None:
     choices.sort(key=lambda choice: choice.rmse_p)
     best = choices[0]
     sentence = (
-        f"Use rank {best.rank}: with it {best.method.label} predicts hidden cells (RMSE-P {best.rmse_p:#.3g}) "
-        f"about as well as with any rank up to {survey.ranks[-1]}."
+        f"Use rank {best.rank}: with it {best.method.label} predicts hidden cells "
+        f"(RMSE-P {best.rmse_p:#.3g}) about as well as with any rank up to {survey.ranks[-1]}."
     )
     return RankSuggestion(choices, sentence, _caveat(survey, best))
 

@@ -97,7 +97,7 @@ class DataSetRuns:
             rows = [errors[np.searchsorted(times, when, side="right")] for times, errors in steps]
             return np.reshape(rows, (len(steps), len(when)))
 
-        # A fit notices its limit a moment late, and what it has by then is its result.
+        # A start that took longer than the whole limit is still the fit's result.
         curves = errors_at(np.r_[moments(self.design)[:-1], np.inf])
         if not runs or self.scale is None:
             return Standing(list(runs), curves, np.full(len(runs), np.inf), np.inf)

@@ -64,8 +64,9 @@ def run_task(task: Task, source: Source, stopping: Stopping) -> Run:
             model.set_params(wide=False)
         fit_whole(model, train.T if flip else train, stopping)
         prediction = model.reconstruct().T if flip else model.reconstruct()
+        trace = model.trace_[["seconds", "step", "error"]].to_numpy(dtype=np.float64)
         return Run(
-            _thinned(model.trace_[["seconds", "step", "error"]].to_numpy(dtype=np.float64)),
+            thinned(cut_at(trace, design.time_limit) if design.max_trials is None else trace),
             model.stop_reason_,
             dc=distance_correlation(truth, prediction),
             rmse_p=rmse(truth, prediction, hidden),
@@ -88,7 +89,15 @@ def failure_lines(failures: Iterable[tuple[str, str]]) -> list[str]:
     ]
 
 
-def _thinned(trace: np.ndarray) -> np.ndarray:
+def cut_at(trace: np.ndarray, seconds: float) -> np.ndarray:
+    """A fit notices its limit a moment late. What it gains meanwhile would be luck, and does not count."""
+    in_time = max(int(np.searchsorted(trace[:, 0], seconds, side="right")), 1)
+    if in_time == len(trace):
+        return trace
+    return np.vstack([trace[:in_time], [*trace[-1, :2], trace[in_time - 1, 2]]])
+
+
+def thinned(trace: np.ndarray) -> np.ndarray:
     """By position and not by time, so that a trial budget keeps the same points on any machine."""
     if len(trace) <= MOST_POINTS:
         return trace
