@@ -112,9 +112,12 @@ def type_into(page, label, value):
 
 def choose(page, label, option):
     """Pick from a select box or add to a multiselect."""
-    page.get_by_role("combobox", name=label).click()
+    box = page.get_by_role("combobox", name=label)
+    stays_open = box.evaluate("box => !!box.closest('[data-testid=stMultiSelect]')")
+    box.click()
     page.get_by_role("option", name=option, exact=True).click()
-    page.keyboard.press("Escape")
+    if stays_open:  # In a select box, Escape would clear the choice.
+        page.keyboard.press("Escape")
     settled(page)
 
 
