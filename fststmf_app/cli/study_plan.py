@@ -41,11 +41,10 @@ def planned_study(arguments: argparse.Namespace) -> Study:
     if overrides and not paths:
         say("Note: simulated matrices are not prepared, so the options for that change nothing.")
     sources = [_data_set(arguments, path) for path in paths]
-    if len({source.name for source in sources}) < len(sources):
-        sources = [
-            replace(source, name=str(path or source.name))
-            for source, path in zip(sources, paths, strict=True)
-        ]
+    names = [source.name for source in sources]
+    for place, path in enumerate(arguments.files):
+        if names.count(names[place]) > 1:
+            sources[place] = replace(sources[place], name=str(path))
     return Study.planned(design, [*sources, *simulated])
 
 

@@ -1,0 +1,145 @@
+"""A real scheduler and real worker processes, on loopback."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from pandas.testing import assert_frame_equal
+
+from fststmf_app.cli import main
+from fststmf_core import InputError
+from fststmf_core.errors import Stopped
+from fststmf_core.export.study_folder import StudyFolder
+from fststmf_core.preparation.synthetic import mixture
+from fststmf_core.studies import cluster
+from fststmf_core.studies.cluster import dask_cluster
+from fststmf_core.studies.design import Design
+from fststmf_core.studies.sources import Family, measured
+from fststmf_core.studies.study import Study, run_study
+from fststmf_core.studies.tables import ranks_table
+from tests.studies.cases import small_study, without_times
+
+distributed = pytest.importorskip("distributed")
+
+ROOT = Path(__file__).resolve().parents[2]
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 180
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+class Cluster:
+    def __init__(self, folder, cleanup):
+        self._folder, self._cleanup = folder, cleanup
+        file = folder / "scheduler.json"
+        self.scheduler = self._dask("scheduler", "--port", "0", "--scheduler-file", str(file))
+        wait_for(lambda: file.exists() and file.read_text().strip().endswith("}"))
+        self.address = json.loads(file.read_text())["address"]
+
+    def add_worker(self):
+        return self._dask(
+            "worker", self.address, "--nthreads", "1", "--no-nanny", "--local-directory", str(self._folder)
+        )
+
+    def _dask(self, *words):
+        log = self._cleanup.enter_context((self._folder / "dask.log").open("a"))
+        command = [sys.executable, "-m", "dask", *words, *LOOPBACK]
+        process = subprocess.Popen(
+            command, env=os.environ | {"PYTHONPATH": str(ROOT)}, stdout=log, stderr=log
+        )
+        self._cleanup.callback(process.wait)
+        self._cleanup.callback(process.kill)
+        return process
+
+
+@pytest.fixture
+def local(tmp_path):
+    with ExitStack() as cleanup:
+        yield Cluster(tmp_path, cleanup)
+
+
+def test_a_cluster_that_loses_a_worker_gives_what_threads_give(local, tmp_path):
+    """One story, since starting workers is slow: a worker dies, a study is stopped, the scheduler dies."""
+    workers = [local.add_worker(), local.add_worker()]
+    design = Design(("fast_stmf", "by_matrix", "two_sided", "nmf"), restarts=2, max_trials=150)
+    plan = Study.planned(design, [measured("mine", mixture(25, 30)), *Family((30, 20), count=4).recipes()])
+
+    with distributed.Client(local.address, set_as_default=False) as watcher:
+
+        def kill_a_busy_worker(study, task):
+            if study.n_ended >= 7 and len(workers) == 2:
+                busy = [address for address, tasks in watcher.processing().items() if tasks]
+                for pid in watcher.run(os.getpid, workers=busy[:1]).values() if busy else ():
+                    victim = next(worker for worker in workers if worker.pid == pid)
+                    victim.kill()
+                    workers.remove(victim)
+
+        watcher.wait_for_workers(2, timeout=180)
+        with dask_cluster(local.address) as pool:
+            remote = run_study(plan, pool, on_run=kill_a_busy_worker)
+            assert len(workers) == pool.workers() == 1
+        here = run_study(plan)
+        assert remote.complete
+        assert_frame_equal(without_times(remote), without_times(here), check_exact=True)
+        assert_frame_equal(ranks_table(remote), ranks_table(here), check_exact=True)
+
+        def stop_once_busy(share, doing):
+            if watcher.run(lambda dask_worker: len(dask_worker.state.executing)).popitem()[1]:
+                raise Stopped
+
+        endless = small_study(1, (900, 700), methods=("by_element",), max_trials=None, time_limit=3600)
+        with dask_cluster(local.address) as pool:
+            assert run_study(endless, pool, stop_once_busy).n_ended == 0
+
+    # The only thread is free again, or this would not finish a run.
+    def kill_the_scheduler(share, doing):
+        if share > 0.1:
+            local.scheduler.kill()
+
+    folder = StudyFolder(tmp_path / "study")
+    with pytest.raises(InputError, match="was lost"), dask_cluster(local.address) as pool:
+        folder.run(plan, pool, kill_the_scheduler)
+    assert 0 < folder.read().n_finished < plan.n_planned
+    assert_frame_equal(without_times(folder.run(plan)), without_times(here), check_exact=True)
+
+
+def test_a_scheduler_without_workers_says_how_to_start_one(local, monkeypatch):
+    monkeypatch.setattr(cluster, "FIRST_WORKER_SECONDS", 0)
+    with pytest.raises(InputError, match=f"dask worker {local.address}"), dask_cluster(local.address):
+        pass
+
+
+def refusal(capfd, tmp_path, address):
+    assert main(["study", "--out", str(tmp_path / "out"), "--scheduler", address]) == 2
+    (line,) = capfd.readouterr().err.splitlines()
+    assert not (tmp_path / "out").exists()
+    return line
+
+
+@pytest.fixture
+def closed_address():
+    """Bound, so that nothing else can take the port, but not listening."""
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        yield f"127.0.0.1:{held.getsockname()[1]}"
+
+
+@pytest.mark.parametrize("form", ["tcp://{}", "nonsense://{}", ""])
+def test_an_unreachable_scheduler_gives_one_line(capfd, tmp_path, monkeypatch, closed_address, form):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.5)
+    assert "Cannot reach a Dask scheduler" in refusal(capfd, tmp_path, form.format(closed_address))
+
+
+def test_missing_dask_gives_one_line(capfd, tmp_path, monkeypatch, closed_address):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert "pip install" in refusal(capfd, tmp_path, closed_address)
