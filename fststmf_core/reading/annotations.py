@@ -20,7 +20,6 @@ from fststmf_core.reading.tables.opening import open_table
 from fststmf_core.reading.tables.table import Row
 
 _LIKELY_FILES = (r"clinical_sample", r"clinical|sample|pheno|annot")
-_SAMPLE_LEVEL = words.Words(r"(bcr|tumou?r)?sample(submitter)?(id|name|barcode)?|sampid")
 
 
 def read_annotations(
@@ -142,13 +141,11 @@ def _body(head: Head, header: Header) -> list[Row]:
             )
         rows.append(row)
         head.table.limits.check_cells(len(rows), width)
-    if (
-        head.table.ends_abruptly
-        and len(rows) > 1
-        and len(rows[-1].cells) < min(len(row.cells) for row in rows[:-1])
-    ):
-        if len(rows[-1].cells) > 1 or " " not in rows[-1].cells[0]:
-            raise InputError(TRUNCATED.format(f"line {rows[-1].line} stops early"))
+    if head.table.ends_abruptly and len(rows) > 1:
+        *others, last = rows
+        is_footer = len(last.cells) == 1 and " " in last.cells[0]
+        if len(last.cells) < min(len(row.cells) for row in others) and not is_footer:
+            raise InputError(TRUNCATED.format(f"line {last.line} stops early"))
     while (
         rows
         and rows[-1].filled_width == 1 < width
@@ -177,7 +174,7 @@ def _find_id_column(header: Header, columns: list[list[str]]) -> int:
         counts_rows = entries in ([str(i + start) for i in range(len(entries))] for start in (0, 1))
         return (
             len(set(entries)) > len(columns[j]) / 3,
-            name in _SAMPLE_LEVEL,
+            name in words.SAMPLE_NOT_PATIENT,
             not (counts_rows and name in words.ROW_NUMBER),
             sum(map(words.is_sample_name, entries[:50])) > len(entries[:50]) / 2,
             name in words.ANY_ID,

@@ -11,8 +11,7 @@ from fststmf_core.dataset import Dataset
 from fststmf_core.errors import InputError
 from fststmf_core.reading.names import distinct, listed
 
-_BARCODE = re.compile(r"(tcga-\w\w-\w{4})(?:-(\d\d)([a-z])?((?:-\w+)*))?")
-_TARGET_BARCODE = re.compile(r"(target-\d\d-\w{6})(?:-(\d\d)([a-z])?((?:-\w+)*))?")
+_BARCODE = re.compile(r"(tcga-\w\w-\w{4}|target-\d\d-\w{6}|gtex-\w{4,5})(?:-(\d\d+)([a-z])?((?:-\w+)*))?")
 _FILE_ENDING = re.compile(r"([._]?aligned\b.*|(\.sorted)?\.(bam|sam|cram|cel|raw|mzml|wiff|d)(\.gz)?)$", re.I)
 
 
@@ -86,7 +85,9 @@ def match_samples(dataset: Dataset, table: pd.DataFrame) -> Match:
 
 
 def _plain(name: str) -> str:
-    return re.sub(r"[\W_]+", "-", name.casefold()).strip("-")
+    """Without case and punctuation, but with the signs that tell "CD4+" from "CD4-"."""
+    signed = re.sub(r"(?<=\w)[+-](?=$|[ _])", lambda sign: "-plus" if sign[0] == "+" else "-minus", name)
+    return re.sub(r"[\W_]+", "-", signed.casefold()).strip("-")
 
 
 def _without_prefix(name: str) -> str:
@@ -113,7 +114,7 @@ def _find_rows(names: dict[str, str], entries: Iterable[object]) -> dict[str, li
         for sample, key in waiting.items():
             claims[key].add(names[sample])
         for sample, key in waiting.items():
-            # "CD4+" and "CD4-" are spelled alike once signs are dropped: neither gets the row.
+            # Of two samples that differ only in case or punctuation, neither gets the row.
             if key and key in rows_of and len(claims[key]) == 1:
                 found[sample] = rows_of[key]
                 for row in rows_of[key]:
@@ -128,7 +129,7 @@ def _as_text(entry: object) -> str:
 
 def _barcode_parts(name: str) -> list[str]:
     """Patient, sample type, vial, portion, plate, centre: as many as the barcode states."""
-    found = _BARCODE.fullmatch(_plain(name)) or _TARGET_BARCODE.fullmatch(_plain(name))
+    found = _BARCODE.fullmatch(_plain(name))
     if not found:
         return []
     patient, kind, vial, rest = found.groups()

@@ -8,6 +8,7 @@ from fststmf_core.reading.assembly.finishing import finish
 from fststmf_core.reading.assembly.joining import read_and_join
 from fststmf_core.reading.assembly.sample_sheet import name_by_sample_sheet
 from fststmf_core.reading.assembly.selection import select
+from fststmf_core.reading.assembly.sparse import is_sparse, read_sparse
 from fststmf_core.reading.files.sources import Source, opened
 from fststmf_core.reading.limits import Limits, current_limits
 from fststmf_core.reading.names import without_extensions
@@ -38,7 +39,8 @@ def read_matrix(
     id_column : str or int, optional
         The column of row names, by its name or its number from 1; "none" for no such column.
     measure : str, optional
-        Which value to read, where the file has several for each sample.
+        Which value to read, where the file has several for each sample. "all" keeps every row and column
+        of numbers, also those whose names suggest totals, labels or descriptions.
     decimal : {".", ","}, optional
     sheet : str or int, optional
         A workbook's sheet, or one of an archive's tables, by its name or its number from 1.
@@ -61,9 +63,13 @@ def read_matrix(
     options = Options(samples_in, header_row, id_column, measure, decimal, sheet)
     with opened(source, limits or current_limits()) as files:
         selection = select(files, options, portion(progress, 0, 0.05))
-        found, owners = read_and_join(selection.files, selection.options, portion(progress, 0.05, 0.95))
-        if selection.sample_sheet:
-            name_by_sample_sheet(found, owners, selection.sample_sheet)
+        reading = portion(progress, 0.05, 0.95)
+        if is_sparse(selection.files[0]):
+            found = read_sparse(selection.files[0], files, samples_in, reading)
+        else:
+            found, owners = read_and_join(selection.files, selection.options, reading)
+            if selection.sample_sheet:
+                name_by_sample_sheet(found, owners, selection.sample_sheet)
     found.notes = selection.notes + found.notes
     if selection.choices:
         found.layout = replace(found.layout, sheet=selection.choice, sheets=selection.choices)

@@ -8,6 +8,7 @@ from fststmf_core.reading.names import chosen
 from fststmf_core.reading.structure.header import Header
 
 NO_COLUMN = "none"
+ALL_NUMBERS = "all"  # as the measure: keep every row and column of numbers, whatever its name
 
 
 @dataclass(frozen=True)

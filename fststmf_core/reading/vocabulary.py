@@ -28,35 +28,49 @@ GENE_ID = Words(
     + r"""|(gene|ensembl|ensembl(gene|transcript)|ensg|entrez|entrezgene|ncbi(gene)?|transcript|probe|probeset
         |feature|protein|proteingroup|uniprot|peptide|mirna|mir|metabolite|compound|refseq|locus|orf|yorf|otu
         |metagene|isoform|cpg|antibody)(stable)?(s|ids?|names?|accession|tag)?(version)?
-        |idref|(tracking|target)id|hybridizationref|compositeelementref|attribname|geneaccessionnumber"""
+        |idref|(tracking|target|entitystable)id|hybridizationref|compositeelementref|attribname|tname
+        |geneaccessionnumber"""
 )
 SAMPLE_ID = Words(
-    r"""(bcr|tumou?r|tcga)?(sample|patient|subject|case|donor|mouse|animal|individual|participant|specimen|cell
+    r"""(bcr|tumou?r|tcga|icgc)?(sample|patient|subject|case|donor|mouse|animal|individual|participant|specimen|cell
         |cellline|aliquot|model|depmap|run|library)(submitter)?(s|ids?|names?|barcode|no|number|identifier)?
         |barcodes?|submitterid|geoaccession|sampid"""
 )
-ROW_NUMBER = Words(r"|x|unnamed0|index|row|no|nr")
+SAMPLE_NOT_PATIENT = Words(r"(bcr|tumou?r|icgc)?sample(submitter)?(id|name|barcode)?|sampid")
+ROW_NUMBER = Words(r"|x|unnamed0\d?|index|row|no|nr")
 ANY_ID = Words(
     rf"{GENE_ID.pattern}|{SAMPLE_ID.pattern}|{ROW_NUMBER.pattern}|u?ids?|names?|identifier|rownames?|accession"
 )
 # Numbers that describe a gene and are no sample.
 ABOUT_GENE = Words(
     GENE_ID.pattern
-    + r"""|id|(gene|transcript|exon|exonic|eff|effective|feature|seq|sequence|protein)?(length|width)(bp|kb)?
-        |(gene|tx|chrom)?(start|end|stop)(position|pos|bp)?|chr|chrom|chromosome(name)?|seqnames?|strand|position
-        |gc(content|percent)?|taxid|gweight|gorder|basemean|aveexpr|logcpm|lfcse|log2?(fc|foldchange)|foldchange
-        |pval(ue)?|padj|adjpval(ue)?|qval(ue)?|fdr|description|genetype|(gene)?biotype|cytoband|molweight(kda)?
-        |mwkda|(number|num|n|numberof)?(unique)?(peptides|psms)|coverage"""
+    + r"""|t?id|(gene|transcript|exon(ic)?|eff(ective)?|feature|seq(uence)?|protein)?(length|width)(bp|kb)?
+        |(gene|tx|chrom)?(start|end|stop)(position|pos|bp)?|chr|chrom|chromosome(name)?|seqnames?|strand
+        |position|genomiccoordinate|gc(content|percent)?|taxid|gweight|gorder|copies|numexons|egid
+        |basemean.*|aveexpr|logcpm|lfcse|stat|.*(log2?fc|foldchange).*|.*([pq]val(ue)?|padj|fdr)
+        |description|genetype|(gene)?biotype|cytoband|molweight(kda)?|mwkda|(row)?(mz|retentiontime)
+        |(number|num|n|numberof)?(unique)?(peptides|psms?)|coverage|maxpepprob|referenceintensity"""
 )
 # Numbers that describe a sample and are no gene.
 ABOUT_SAMPLE = Words(
-    r"""(sample|patient|subject|case|donor|mouse|animal)(id|no|number)?|id|class(es|label)?|labels?|group|cluster
-        |(sub|sample|cell|tumou?r|cancer)?type|pam50|batch|plate|replicate|age(years|atdiagnosis)?|sex|gender
-        |(tumou?r)?(stage|grade|purity)|(vital|os|dfs|pfs)?status|event|os|(os|dfs|pfs|survival)(time|months|days)
-        |survival|time(point)?|dose|condition|treatment|genotype|phenotype|tissue|diagnosis|disease|outcome
-        |response|target|bmi|eweight|eorder"""
+    r"""(sample|patient|subject|case|donor|mouse|animal)(id|no|number)?|id|class(es|label)?|labels?|group
+        |cluster|(sub|sample|cell|tumou?r|cancer)?type|pam50|batch|plate|replicate|age(years|atdiagnosis)?
+        |sex|gender|(tumou?r)?(stage|grade|purity|size)|(vital|os|dfs|pfs)?status|event|os|cohort
+        |(os|dfs|dss|rfs|pf[is]|survival)(time|months|days|event)|survival|time(point)?|dose|condition
+        |treatment|genotype|phenotype|tissue|diagnosis|disease|outcome|response|target|bmi|eweight|eorder"""
 )
-SUMMARY = Words(r"(grand|row|column)?(totals?|sums?|means?)|average|median|stdd?ev")
+# The names of quantities, the one that is best read first.
+MEASURES = (
+    r"(raw|read|expected|est)?(counts?|reads)",
+    r"tpm",
+    r"[fr]pkm",
+    r"cpm",
+    r"norm(ali[sz]ed)?(counts?)?",
+    r"(avg)?signal|intensity|abundance|values?|expr(ession)?",
+    r"cov|beadstd(err|ev)|avgnbeads|detection(pval(ue)?)?",
+)
+MEASURE = Words(rf"(log2?|n|raw|norm|normali[sz]ed)?({'|'.join(MEASURES)})")
+_SUMMARY = Words(r"(grand|row|column)?(totals?|sums?|means?)|average|median|stdd?ev")
 
 _COUNTER_SUMMARY = re.compile(
     r"N_(unmapped|multimapping|noFeature|ambiguous)|__\w+|no_feature|ambiguous|too_low_aQual|not_aligned"
@@ -70,17 +84,19 @@ _SAMPLE_NAME = re.compile(
     re.I | re.X,
 )
 _GENE_NAME = re.compile(
-    r"""(ens[a-z]{0,4}[gtp]|fbgn|wbgene|mimat|ilmn_|cg|[nx][mrp]_|loc|linc)\d{5,}.*|.*_at|affx.*|a_\d\d_p\d+
-    |(hsa|mmu|rno)[-.](mir|let).*|at[1-5cm]g\d{5}.*|y[a-p][lr]\d{3}[wc].*|c(\d+|x|y)orf\d+|[^|]+\|\d+
+    r"""(ens[a-z]{0,4}[gtp]|fbgn|wbgene|mimat|ilmn_|cg|[nx][mrp]_|loc|linc)\d{5,}.*|.*_at|affx.*
+    |a_\d\d_p\d+|\S+[ ]\(\d+\)|\d{7}[a-z]\d\drik|(hsa|mmu|rno)[-.](mir|let).*|at[1-5cm]g\d{5}.*
+    |y[a-p][lr]\d{3}[wc].*|c(\d+|x|y)orf\d+|[^|]+\|\d+
     |([opq]\d[a-z\d]{3}\d|a0a[a-z\d]{7})([-;].*)?|(meta-?)?(gene|protein|probe|feature)[-_. ]?\d+.*|g\d{1,5}""",
     re.I | re.X,
 )
 # Well-known genes and large families: any list of human or mouse genes has some.
 _KNOWN_GENE = re.compile(
-    r"""(znf|slc|abc[a-g]|col|krt|cyp|rp[ls]|tmem|fam|cd|il|ccl|cxcl|mmp|hox[a-d]|fox[a-p]|sox|wnt|fgfr?|cdkn?
-      |ccn[a-e]|mapk|aldh|adam(ts)?|kif|rab|itg[ab]|myh|usp|trim|gata|stat|casp|erbb|brca|esr|bcl|tp|notch|smad
-      |ndufa|atp|psm[a-d]|eif|anxa|aqp|s100a)\d+[a-z]?\d*|hla[-.]\w+|a1bg|a2m|aaas|actb|gapdh|b2m|egfr|myc|pten
-      |[khn]ras|braf|pgr|mki67|akt1|pik3ca|vegfa|tnf|rb1|mdm2|vim|cdh1|apoe|xist|tspan6|dpm1|birc5""",
+    r"""(znf|slc|abc[a-g]|col|krt|cyp|rp[ls]|tmem|fam|cd|il|ccl|cxcl|mmp|hox[a-d]|fox[a-p]|sox|wnt|fgfr?
+      |cdkn?|ccn[a-e]|mapk|aldh|adam(ts)?|kif|rab|itg[ab]|myh|usp|trim|gata|stat|casp|erbb|brca|esr|bcl|tp
+      |notch|smad|ndufa|atp|psm[a-d]|eif|anxa|aqp|s100a)\d+[a-z]?\d*|hla[-.]\w+|a1bg|a2m|aaas|actb|gapdh|b2m
+      |egfr|myc|pten|[khn]ras|braf|pgr|mki67|akt1|pik3ca|vegfa|tnf|rb1|mdm2|vim|cdh1|apoe|xist|tspan6|dpm1
+      |birc5""",
     re.I | re.X,
 )
 _SYMBOL_SHAPE = re.compile(r"([A-Z][A-Za-z]{1,7})(?:\d{1,3}[A-Za-z]{0,2}\d{0,2})?(?:-\w{1,4})?")
@@ -95,6 +111,10 @@ _DATE = re.compile(
 def is_counter_summary(name: str) -> bool:
     """The rows in which STAR and HTSeq count the reads that belong to no gene."""
     return bool(_COUNTER_SUMMARY.fullmatch(name))
+
+
+def is_summary(name: str) -> bool:
+    return name in _SUMMARY or is_counter_summary(name)
 
 
 def is_sample_name(name: str) -> bool:

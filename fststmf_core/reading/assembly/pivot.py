@@ -52,7 +52,9 @@ def read_long(head: Head, plan: Plan, options: Options, progress: Progress) -> F
         plan.format,
         header.line,
         header.label(id_column),
-        decimal=decimal.mark,
+        plan.measure,
+        decimal.mark,
+        measures=plan.measures,
         id_columns=tuple(header.label(k) for k in sorted({id_column, *texts})),
     )
     notes += filter(None, [decimal.note])

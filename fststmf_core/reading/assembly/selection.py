@@ -4,10 +4,12 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from itertools import islice
+from pathlib import PurePosixPath
 
 from fststmf_core.errors import InputError
 from fststmf_core.progress import Progress
 from fststmf_core.reading.assembly.single import has_one_sample, survey
+from fststmf_core.reading.assembly.sparse import is_sparse
 from fststmf_core.reading.files.file import File, naming
 from fststmf_core.reading.names import chosen, counted, listed, tool_ending
 from fststmf_core.reading.options import Options
@@ -39,6 +41,9 @@ def select(files: list[File], options: Options, progress: Progress) -> Selection
     if len(files) == 1:
         return Selection(files, options)
     selection = Selection([], options)
+    if sparse := [file for file in files if ".mtx" in file.name and is_sparse(file)]:
+        _choose(selection, {file.path: [file] for file in sorted(sparse, key=lambda f: "raw" in f.path)})
+        return selection
     skipped: list[File] = []
     for number, file in enumerate(files):
         progress(number / len(files), "Looking through the files")
@@ -48,7 +53,7 @@ def select(files: list[File], options: Options, progress: Progress) -> Selection
             selection.sample_sheet = file
         else:
             selection.files.append(file)
-    if len(selection.files) > 1 and all(file.archive for file in selection.files):
+    if len(selection.files) > 1 and all(file.archive is not None for file in selection.files):
         skipped += _choose_within_archive(selection, progress)
     if not selection.files:
         raise InputError(
@@ -87,7 +92,7 @@ def _choose_within_archive(selection: Selection, progress: Progress) -> list[Fil
             groups[file.path] = [file]
     for (kind, ending), files in sets.items():
         # A sample's file that is empty or broken must be refused when it is read, not skipped.
-        files += [file for file in unreadable if ending and tool_ending(file.path) == ending]
+        files += [file for file in unreadable if _belongs_with(file, files[0])]
         unreadable = [file for file in unreadable if file not in files]
         label = f"{counted(len(files), 'file')}: {kind}" + (f" ({ending})" if ending else "")
         groups[label if len(files) > 1 else files[0].path] = files
@@ -95,7 +100,13 @@ def _choose_within_archive(selection: Selection, progress: Progress) -> list[Fil
         largest = max(unreadable, key=lambda file: file.size)
         groups[largest.path] = [largest]  # reading it says what is wrong
         unreadable.remove(largest)
-    labels = sorted(groups, key=lambda label: _merit(groups[label]), reverse=True)
+    _choose(selection, dict(sorted(groups.items(), key=lambda group: _merit(group[1]), reverse=True)))
+    return unreadable
+
+
+def _choose(selection: Selection, groups: dict[str, list[File]]) -> None:
+    """The group that the user wants, or else the first."""
+    labels = list(groups)
     label, wanted = labels[0], selection.options.sheet
     if len(labels) > 1:
         names = [label.rpartition("/")[2] for label in labels]
@@ -104,11 +115,19 @@ def _choose_within_archive(selection: Selection, progress: Progress) -> list[Fil
         selection.choice, selection.choices = label, tuple(labels)
         selection.options = replace(selection.options, sheet=None)
         others = listed([other for other in labels if other != label])
-        selection.notes.append(
-            f"Of the tables in the archive, read {label!r}. Set the sheet to read another: {others}."
-        )
+        selection.notes.append(f"Of several tables, read {label!r}. Set the sheet to read another: {others}.")
     selection.files = groups[label]
-    return unreadable
+
+
+def _belongs_with(unreadable: File, sample: File) -> bool:
+    if ending := tool_ending(sample.path):
+        return tool_ending(unreadable.path) == ending
+    if PurePosixPath(unreadable.name).suffixes[-2:] != PurePosixPath(sample.name).suffixes[-2:]:
+        return False
+    try:
+        return not sum(len(chunk.strip()) for chunk, _ in unreadable.chunks())
+    except InputError:
+        return True
 
 
 def _merit(files: list[File]) -> tuple[int, bool, int]:

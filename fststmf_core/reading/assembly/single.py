@@ -11,7 +11,7 @@ from fststmf_core.reading.files.file import File, naming
 from fststmf_core.reading.layouts import plan_reading
 from fststmf_core.reading.layouts.plan import Plan
 from fststmf_core.reading.names import name_from_path
-from fststmf_core.reading.options import Options
+from fststmf_core.reading.options import ALL_NUMBERS, Options
 from fststmf_core.reading.structure.head import Head
 from fststmf_core.reading.tables.opening import open_table
 
@@ -37,12 +37,10 @@ def read_file(file: File, options: Options, progress: Progress) -> Found:
             found = read_long(head, plan, options, progress)
     table = head.table
     found.notes = [*table.notes, *plan.header.notes, *plan.notes, *found.notes]
-    if options.measure is not None and not plan.measures:
+    if options.measure not in (None, ALL_NUMBERS) and not plan.measures:
         found.notes.append(f"The measure {options.measure!r} was not used: the file has one value a sample.")
     if found.samples == [""] and (name := name_from_path(file.path)):
         found.samples = [name]
         found.notes.append("A file that does not name its sample gave the sample its own name.")
-    found.layout = replace(
-        found.layout, measure=plan.measure, measures=plan.measures, sheet=table.sheet, sheets=table.sheets
-    )
+    found.layout = replace(found.layout, sheet=table.sheet, sheets=table.sheets)
     return found

@@ -1,6 +1,5 @@
 """Reading a table that has its samples along one side and its genes along the other."""
 
-import re
 from itertools import compress
 from typing import Literal
 
@@ -12,18 +11,17 @@ from fststmf_core.reading import vocabulary as words
 from fststmf_core.reading.assembly.finishing import Found
 from fststmf_core.reading.layouts.plan import Plan
 from fststmf_core.reading.names import counted, listed
-from fststmf_core.reading.options import NO_COLUMN, Options
+from fststmf_core.reading.options import ALL_NUMBERS, NO_COLUMN, Options
 from fststmf_core.reading.structure.body import read_body
+from fststmf_core.reading.structure.descriptors import describing_genes, describing_samples, edges
 from fststmf_core.reading.structure.head import Head
 from fststmf_core.reading.structure.orientation import guess_orientation
 from fststmf_core.reading.structure.roles import find_structure
-from fststmf_core.reading.structure.row_names import find_id_column
+from fststmf_core.reading.structure.row_names import find_id_column, row_number_columns
 from fststmf_core.reading.structure.values import take_values
 from fststmf_core.reading.structure.widths import check_widths
 from fststmf_core.reading.tables.cells import NUMBER
 from fststmf_core.reading.tables.table import Row
-
-_NAMED_COLUMNS = 30  # ids and descriptions stand within this many columns of either edge
 
 
 class WideReader:
@@ -32,6 +30,7 @@ class WideReader:
     def __init__(self, head: Head, plan: Plan, options: Options, progress: Progress) -> None:
         self.head, self.plan, self.header, self.options = head, plan, plan.header, options
         self.notes: list[str] = []
+        self.used_names = False
         self.id_column = (
             plan.id_column if options.id_column is None else options.chosen_id_column(self.header)
         )
@@ -50,6 +49,8 @@ class WideReader:
                 find_id_column(self.grid, self.header, self.structure, self.notes) if guessed else 0
             )
         self.columns = [j for j in known or self.structure.numeric if j != self.id_column]
+        if not known and self.id_column is not None:
+            self._drop_row_numbers(self.id_column)
         self.text_columns = [] if known else [j for j in self.structure.text if j != self.id_column]
         no_names = [""] * len(self.rows)
         self.row_names = no_names if self.id_column is None else self.grid.column_text(self.id_column)
@@ -85,27 +86,26 @@ class WideReader:
 
     def _columns_to_keep_as_text(self) -> set[int]:
         names, first = self.header.names, self.head.first_column
-        ids = {j for j in self._edge(list(range(len(names)))) if names[j] and names[j] in words.ANY_ID}
+        ids = {j for j in edges(range(len(names))) if names[j] and names[j] in words.ANY_ID}
         chosen = {self.id_column, self.plan.symbol_column, 0, first}
         return ids | {j for j in chosen if j is not None and j < len(names)}
-
-    @staticmethod
-    def _edge(items: list[int]) -> list[int]:
-        return items[:_NAMED_COLUMNS] + items[_NAMED_COLUMNS:][-_NAMED_COLUMNS:]
 
     def _kept(self, of_rows: list[str]) -> list[str]:
         return list(compress(of_rows, self.rows.tolist()))
 
-    def _edge_rows(self) -> list[int]:
-        return self._edge(np.flatnonzero(self.rows).tolist())
+    def _row_places(self) -> list[int]:
+        return np.flatnonzero(self.rows).tolist()
+
+    def _by_name(self, places: list[int]) -> list[int]:
+        """What only its name says to set aside, unless the user wants all numbers."""
+        self.used_names |= bool(places)
+        return [] if self.options.measure == ALL_NUMBERS else places
 
     def _orientation(self) -> Literal["rows", "columns"]:
         if self.options.samples_in != "auto":
             return "rows" if self.options.samples_in == "rows" else "columns"
         if self.plan.samples_in:
             return self.plan.samples_in
-        if len(self.columns) == 1:
-            return "columns"
         names = self.header.names
         side, note = guess_orientation(
             "" if self.id_column is None else names[self.id_column],
@@ -114,24 +114,27 @@ class WideReader:
             [names[j] for j in self.text_columns],
             [self.row_names[i] for i in self.structure.label_rows],
         )
-        self.notes.append(note)
+        if side == "rows" or len(self.columns) > 1:
+            self.notes.append(note)
         return side
+
+    def _drop_row_numbers(self, id_column: int) -> None:
+        if columns := [
+            j for j in row_number_columns(self.grid, self.header, self.structure) if j < id_column
+        ]:
+            self._drop_columns(columns)
+            self.notes.append(
+                f"The rows are named by {self.header.label(id_column)!r}. Set aside as row numbers: "
+                f"{listed([self.header.label(j) for j in columns])}."
+            )
 
     def _drop_summaries(self) -> None:
         names = self.header.names
-        rows = [
-            i
-            for i in self._edge_rows()
-            if words.is_counter_summary(self.row_names[i]) or self.row_names[i] in words.SUMMARY
-        ]
+        rows = self._by_name([i for i in edges(self._row_places()) if words.is_summary(self.row_names[i])])
         if rows and len(rows) < np.count_nonzero(self.rows):
             self.rows[rows] = False
             self.notes.append(f"Left out summary rows: {listed([self.row_names[i] for i in rows])}.")
-        columns = [
-            j
-            for j in self._edge(self.columns)
-            if names[j] in words.SUMMARY or words.is_counter_summary(names[j])
-        ]
+        columns = self._by_name([j for j in edges(self.columns) if words.is_summary(names[j])])
         if columns and len(columns) < len(self.columns):
             self._drop_columns(columns)
             self.notes.append(f"Left out summary columns: {listed([names[j] for j in columns])}.")
@@ -151,11 +154,17 @@ class WideReader:
         """Set aside the rows that label samples and the columns that describe genes, and return both."""
         descriptions, label_rows = list(self.text_columns), list(self.structure.label_rows)
         if self.plan.value_columns is None:
-            numeric = [j for j in self._edge(self.columns) if self.header.names[j] in words.ABOUT_GENE]
-            numeric += self._detection_columns()
+            numeric = self._by_name(describing_genes(self.header.names, self.columns))
             self._drop_columns(numeric)
             descriptions = sorted({*descriptions, *numeric})
-            numeric = [i for i in self._edge_rows() if self.row_names[i] in words.ABOUT_SAMPLE]
+            numeric = self._by_name(
+                describing_samples(
+                    self.row_names,
+                    self._row_places(),
+                    label_rows,
+                    lambda rows: self.grid.numbers(np.array(rows), self.columns),
+                )
+            )
             self.rows[numeric] = False
             label_rows = sorted(label_rows + numeric)
         if descriptions:
@@ -169,15 +178,18 @@ class WideReader:
         labels = [(row.cell(corner) or f"line {row.line}", row.cells) for row in rows]
         return self.plan.labels + labels, descriptions
 
-    def _detection_columns(self) -> list[int]:
-        """Illumina's arrays have a p-value beside each sample."""
-        return [j for j in self.columns if re.search(r"detection[ ._]?p", self.header.names[j], re.I)]
-
     def _split_samples_in_rows(self) -> list[int]:
-        """Set aside the rows that describe genes and the columns that label samples, and return the latter."""
-        numeric = [j for j in self._edge(self.columns) if self.header.names[j] in words.ABOUT_SAMPLE]
+        """Set aside the rows that describe genes, and the columns that label samples, which are returned."""
+        numeric = self._by_name(
+            describing_samples(
+                self.header.names,
+                self.columns,
+                self.text_columns,
+                lambda columns: self.grid.numbers(self.rows, columns).T,
+            )
+        )
         self._drop_columns(numeric)
-        rows = [i for i in self._edge_rows() if self.row_names[i] in words.ABOUT_GENE]
+        rows = self._by_name(describing_genes(self.row_names, self._row_places()))
         self.rows[rows] = False
         lines = [row.line for row in self.header.labels_above]
         lines += self.grid.lines[sorted(rows + self.structure.label_rows)].tolist()
@@ -208,13 +220,15 @@ class WideReader:
     def _layout(self) -> Layout:
         header, values = self.header, set(self.columns)
         leading = range(self.head.first_column, min(self.head.first_column + 3, len(header.names)))
-        others = [j for j in self._edge(list(range(len(header.names)))) if j not in values]
+        others = [j for j in edges(range(len(header.names))) if j not in values]
         named = [j for j in others if header.names[j] or (self.grid.kinds[:, j] >= NUMBER).any()]
         ids = sorted({*leading, *named, *([] if self.id_column is None else [self.id_column])})
         return Layout(
             self.plan.format,
             header.line,
             NO_COLUMN if self.id_column is None else header.label(self.id_column),
-            decimal=self.decimal.mark,
+            ALL_NUMBERS if self.options.measure == ALL_NUMBERS else self.plan.measure,
+            self.decimal.mark,
+            measures=self.plan.measures or (ALL_NUMBERS,) * self.used_names,
             id_columns=(*dict.fromkeys(header.label(j) for j in ids), NO_COLUMN),
         )

@@ -17,7 +17,6 @@ _OTHER_FORMATS = {
     rb"ARROW1": "a Feather file",
     rb"MATLAB \d": "a MATLAB file",
     rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": "a 7z, rar or zstd archive, which has to be unpacked first",
-    rb"%%MatrixMarket": "a sparse Matrix Market file",
     rb"\{\\rtf": "a rich text document",
     rb"(?i)\s*<(!doctype|html|\?xml|table)": "a web page or XML (a failed download often leaves one)",
     rb'\s*(\[\s*)?\{\s*"': "a JSON file",
@@ -109,7 +108,7 @@ def _wide_encoding(start: bytes) -> str | None:
 
 
 def _last_row_end(text: bytes) -> int:
-    """The last line end that is outside quotes; the very last one if a lone quote makes that hopeless."""
+    """The last line end outside quotes, or -1 for none yet; the very last if a quote does not close."""
     last = end = text.rfind(b"\n")
     if last < 0 or b'"' not in text:
         return last
@@ -119,7 +118,7 @@ def _last_row_end(text: bytes) -> int:
             return end
         earlier = text.rfind(b"\n", 0, end)
         if earlier < 0:
-            break
+            return -1
         n_quotes -= text.count(b'"', earlier, end)
         end = earlier
     return last

@@ -1,12 +1,19 @@
 """One module a family of files. Each recognises its own and says, as a `Plan`, where the values are."""
 
-from fststmf_core.reading.layouts import firehose, gct, geo, long, per_sample, plain, proteomics
+from fststmf_core.reading.layouts import firehose, gct, geo, long, measures, per_sample, plain, proteomics
 from fststmf_core.reading.layouts.plan import Plan
+from fststmf_core.reading.options import ALL_NUMBERS
 from fststmf_core.reading.structure.head import Head
 from fststmf_core.reading.structure.header_search import find_header
 
 _BY_FIRST_LINES = (gct.recognise, geo.recognise)
-_BY_HEADER = (long.recognise, firehose.recognise, per_sample.recognise, proteomics.recognise)
+_BY_HEADER = (
+    long.recognise,
+    firehose.recognise,
+    per_sample.recognise,
+    proteomics.recognise,
+    measures.recognise,
+)
 
 
 def plan_reading(head: Head, header_row: int | None, measure: str | None) -> Plan:
@@ -14,5 +21,7 @@ def plan_reading(head: Head, header_row: int | None, measure: str | None) -> Pla
         if (plan := recognise(head)) and header_row in (None, plan.header.line):
             return plan
     header = find_header(head, header_row)
+    if measure == ALL_NUMBERS:
+        return plain.describe(head, header)
     plans = (recognise(head, header, measure) for recognise in _BY_HEADER)
     return next(filter(None, plans), None) or plain.describe(head, header)

@@ -35,20 +35,23 @@ def recognise(head: Head) -> Plan | None:
         )
     labels = list(islice(head.table.rows(), start + 3, start + 3 + n_labels)) if n_labels else []
     names = top.cells[: top.filled_width]
+    ids = int(names[:3] == ["id", "Name", "Description"] and head.is_numeric(0))  # GTEx numbers its rows
     symbols = [j for j in range(1, first) if names[j] in words.SYMBOL]
-    if first == 2 and all(row.cells[0].startswith("ENS") for row in head.body if row.line > top.line):
-        symbols = [1]  # GTEx and CCLE put the symbol under Description
+    if first == ids + 2 and all(row.cell(ids).startswith("ENS") for row in head.body if row.line > top.line):
+        symbols = [ids + 1]  # GTEx and CCLE put the symbol under Description
     plan = Plan(
         f"GCT {version.cells[0][1:]}",
         Header(top.line, names, max(row.line for row in [top, *labels]) + 1),
         "columns",
-        id_column=0,
+        id_column=ids,
         symbol_column=next(iter(symbols), None),
         value_columns={j: names[j] for j in range(first, len(names))},
         labels=[(row.cells[0], ["" if cell == "-666" else cell for cell in row.cells]) for row in labels],
     )
     if n_about_genes:
-        plan.notes.append(f"Columns that describe genes are not samples: {listed(names[1:first])}.")
+        plan.notes.append(
+            f"Columns that describe genes are not samples: {listed(names[:ids] + names[ids + 1 : first])}."
+        )
     plan.check = partial(_check_length, n_genes, size.line, plan.notes)
     return plan
 

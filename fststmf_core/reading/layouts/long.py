@@ -2,6 +2,7 @@
 
 from fststmf_core.reading import vocabulary as words
 from fststmf_core.reading.layouts.plan import Plan
+from fststmf_core.reading.names import listed
 from fststmf_core.reading.structure.head import Head
 from fststmf_core.reading.structure.header import Header
 
@@ -15,9 +16,8 @@ _REPORT_MEASURES = {
     "Precursor.Normalised": "Precursor.Id",
     "Precursor.Quantity": "Precursor.Id",
 }
-_VALUE = words.Words(
-    r"(log2?|raw|norm|normali[sz]ed)?(values?|expr|expression|(read)?counts?|tpm|cpm|[fr]pkm|intensity|abundance)"
-)
+# Names that melting a table, or the Human Protein Atlas, gives to either side.
+_EITHER_SIDE = words.Words(r"variable|name|key|var[12]|tissue|celltype|condition")
 
 
 def recognise(head: Head, header: Header, measure: str | None) -> Plan | None:
@@ -47,16 +47,30 @@ def _report(header: Header, measure: str | None) -> Plan | None:
 def _tidy(head: Head, header: Header, measure: str | None) -> Plan | None:
     if len(header.names) > 30:
         return None
-    columns = list(enumerate(header.names))
-    sample = next((j for j, name in columns if name in words.SAMPLE_ID), None)
-    gene = next((j for j, name in columns if name in words.GENE_ID or name == "variable"), None)
-    if sample is None or gene is None:
+    names = header.names
+
+    def first(kind: words.Words) -> int | None:
+        return next((j for j, name in enumerate(names) if name in kind), None)
+
+    sample = first(words.SAMPLE_NOT_PATIENT)
+    sample, gene = first(words.SAMPLE_ID) if sample is None else sample, first(words.GENE_ID)
+    named = sample is not None and gene is not None
+    sample, gene = (first(_EITHER_SIDE) if j is None else j for j in (sample, gene))
+    if sample is None or gene is None or sample == gene:
         return None
-    numeric = [j for j, name in columns if name and j not in (sample, gene) and head.is_numeric(j)]
-    values = [j for j in numeric if header.names[j] in _VALUE]
-    if not values and len(numeric) == 1 and not head.is_numeric(sample):
+    numeric = [j for j, name in enumerate(names) if name and j not in (sample, gene) and head.is_numeric(j)]
+    values = [j for j in numeric if names[j] in words.MEASURE]
+    if named and not values and len(numeric) == 1 and not head.is_numeric(sample):
         values = numeric
-    if not values:
+    repeats = any(len({row.cell(j) for row in head.body}) <= len(head.body) / 2 for j in (sample, gene))
+    if not values or not (named or repeats):
         return None
     plan = Plan("Long table", header, "columns", id_column=gene, sample_column=sample)
-    return plan.choose_measure({header.names[j]: {j: ""} for j in values}, measure)
+    plan.symbol_column = next((j for j, name in enumerate(names) if j != gene and name in words.SYMBOL), None)
+    if unused := [
+        name for j, name in enumerate(names) if name and j not in (sample, gene, plan.symbol_column, *values)
+    ]:
+        plan.notes.append(
+            f"Columns that were not used: {listed(unused)}. Load the file as annotations to use its labels."
+        )
+    return plan.choose_measure({names[j]: {j: ""} for j in values}, measure)

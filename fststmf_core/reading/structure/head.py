@@ -51,6 +51,10 @@ class Head:
         return len(self.body[0].cells)
 
     @cached_property
+    def filled_width(self) -> int:
+        return max(row.filled_width for row in self.body)
+
+    @cached_property
     def first_column(self) -> int:
         """Past the empty columns that a sheet may have on its left."""
         return min(next(j for j, cell in enumerate(row.cells) if cell) for row in self.body)

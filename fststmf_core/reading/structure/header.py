@@ -35,6 +35,7 @@ class Header:
 
 
 def header_at(head: Head, row: Row, labels_above: list[Row] | None = None) -> Header:
+    row = without_lone_hash(head, row)
     names = [re.sub(r"^#\s*", "", row.cells[0]), *row.cells[1:]]
     notes = skipped_above(head, row.line, labels_above or [])
     if _lacks_corner(head, row):
@@ -43,6 +44,11 @@ def header_at(head: Head, row: Row, labels_above: list[Row] | None = None) -> He
     n_names = Row(row.line, names).filled_width
     names = (names[:n_names] + [""] * head.width)[: max(n_names, head.width)]
     return Header(row.line, names, row.line + 1, labels_above or [], notes)
+
+
+def without_lone_hash(head: Head, row: Row) -> Row:
+    """NumPy writes its header as "# a b c"."""
+    return Row(row.line, row.cells[1:]) if row.cells[0] == "#" and row.filled_width > head.width else row
 
 
 def _lacks_corner(head: Head, row: Row) -> bool:

@@ -5,7 +5,7 @@ from collections import Counter
 from fststmf_core.errors import InputError
 from fststmf_core.reading import vocabulary as words
 from fststmf_core.reading.structure.head import Head
-from fststmf_core.reading.structure.header import Header, header_at, skipped_above
+from fststmf_core.reading.structure.header import Header, header_at, skipped_above, without_lone_hash
 from fststmf_core.reading.structure.numeric_header import why_numbers_are_names
 from fststmf_core.reading.tables.cells import NUMBER, WORD, kind_of
 from fststmf_core.reading.tables.table import Row
@@ -47,7 +47,7 @@ def find_header(head: Head, header_row: int | None) -> Header:
 
 def _spans_table(head: Head, row: Row) -> bool:
     shifted = len(row.cells) == head.width - 1 == 1 and head.table.delimiter in ("\t", "", " ")
-    one_short = int(row.filled_width == head.width - 1 > 1)
+    one_short = int(row.filled_width == head.filled_width - 1 > 1)
     return len(head.value_cells(row)) + one_short > len(head.numeric_columns) / 2 or (
         shifted and " " not in row.cells[0]
     )
@@ -94,6 +94,12 @@ def _is_varied(head: Head, row: Row) -> bool:
     return len(set(cells)) > 0.8 * len(cells)
 
 
+def _is_full(head: Head, row: Row) -> bool:
+    return sum(map(bool, row.cells[head.first_column :])) > 0.7 * len(head.numeric_columns) and len(
+        head.value_cells(row)
+    ) + 1 > 0.7 * len(head.numeric_columns)
+
+
 def _among_word_rows(head: Head, rows: list[Row]) -> Header:
     def merit(row: Row) -> tuple[bool, ...]:
         corner = row.cell(head.first_column)
@@ -101,15 +107,22 @@ def _among_word_rows(head: Head, rows: list[Row]) -> Header:
         return (
             words.key(corner) == "hybridizationref",
             row.filled_width <= head.width and len(row.cells) >= head.width - 1,
+            _is_full(head, row),
             _is_varied(head, row),
             corner in words.ANY_ID,
             following is not None and following.line == row.line + 1,
         )
 
     best = max(rows, key=merit)
-    if not merit(best)[2]:  # with repeats in every row, as in samples over measures, the upper one names
-        best = next((row for row in rows if merit(row)[:2] == merit(best)[:2]), best)
-    above = [row for row in rows if row.line < best.line and not _is_varied(head, row)]
+    if not _is_varied(
+        head, best
+    ):  # with repeats in every row, as in samples over measures, the upper one names
+        best = next(row for row in rows if merit(row)[:3] == merit(best)[:3])
+    above = [
+        row if _is_full(head, row) else _unmerged(row, head)
+        for row in rows
+        if row.line < best.line and not (_is_varied(head, row) and _is_full(head, row))
+    ]
     before = next((row for row in reversed(head.rows) if row.line == best.line - 1), None)
     if (
         before
@@ -130,11 +143,15 @@ def _unmerged(row: Row, head: Head) -> Row:
 
 
 def _commented_header(head: Head, first_data: Row) -> Row | None:
-    comments = [row for row in head.rows if row.line < first_data.line and row.cells[0].startswith("#")]
+    comments = [
+        without_lone_hash(head, row)
+        for row in head.rows
+        if row.line < first_data.line and row.cells[0].startswith("#")
+    ]
     fitting = [
         row
         for row in comments
-        if head.width - 1 <= row.filled_width <= head.width
+        if head.filled_width - 1 <= row.filled_width <= head.width
         and head.value_cells(row)
         and _is_varied(head, row)
         and (_is_words(head, row) or row.cells[0] in words.ANY_ID)

@@ -29,7 +29,8 @@ def why_numbers_are_names(head: Head, row: Row) -> str | None:
     whole = all(re.fullmatch(r"[0-9]{1,18}", cell) for cell in cells if kind_of(cell) == NUMBER)
     if not corner and named_rows and (whole or WORD in map(kind_of, ids)):
         return "it has no row name"
-    if len(row.cells) == head.width - 1 and WORD in map(kind_of, ids) and kind_of(corner) == NUMBER:
+    one_short = len(row.cells) == head.width - 1 and kind_of(corner) == NUMBER
+    if one_short and (WORD in map(kind_of, ids) or (whole and all(map(str.isdecimal, ids)))):
         return "it has no row name"
     if kind_of(corner) == WORD and all(kind_of(name) == NUMBER for name in ids):
         return f"it starts with {corner!r}"
@@ -40,9 +41,20 @@ def why_numbers_are_names(head: Head, row: Row) -> str | None:
     others = [cell for other in below for cell in head.value_cells(other) if kind_of(cell) == NUMBER]
     if len(cells) >= 3 and sum(not cell.lstrip("-").isdecimal() for cell in others) > 0.8 * len(others):
         return "they are distinct whole numbers above rows of fractions"
+    is_plain_word = re.fullmatch(r"[A-Z]?[a-z_. ]{4,}", corner) and not words.is_counter_summary(corner)
+    if is_plain_word and all(name.isupper() for name in ids):
+        return f"it starts with {corner!r}"
     # pandas numbers columns from 0; toy matrices, whose rows all count up, have no header.
     if row.cells[:1] == ["0"] and _counts_up(row.cells) and not _counts_up(below[0].cells):
         return "they count up from 0"
+    if (
+        kind_of(corner) == WORD
+        and not words.is_gene_name(corner)
+        and len(cells) > 4
+        and _counts_up(row.cells[1:])
+        and not _counts_up(below[0].cells[1:])
+    ):
+        return "they count up"
     return None
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fststmf_core.errors import InputError
+from fststmf_core.reading import vocabulary as words
 from fststmf_core.reading.names import counted, listed, shortened
 from fststmf_core.reading.structure.header import Header
 from fststmf_core.reading.tables.cells import NUMBER, WORD
@@ -33,11 +34,21 @@ def find_structure(grid: Grid, header: Header, known: list[int] | None, notes: l
     rows, label_rows = _sort_rows(grid, header, is_number, is_word, known or probable, first, notes)
 
     numbers, texts = _count(is_number, rows), _count(is_word, rows)
+    clean = [j for j in np.flatnonzero(numbers > texts).tolist() if header.names[j] not in words.ABOUT_GENE]
+
+    def is_spoilt_sample(j: int) -> bool:
+        """A sample in which most cells say "low" or "failed" is still a sample."""
+        name = header.names[j]
+        if name in words.ABOUT_GENE or name in words.ABOUT_SAMPLE or not clean:
+            return False
+        if words.is_sample_name(name) and words.is_sample_name(header.names[clean[-1]]):
+            return True
+        amid = j - 1 > first and j - 1 in clean and j + 1 in clean
+        return numbers[j] > 0 and (amid or _n_words(grid, rows & is_word[:, j], j) <= 3)
+
     numeric, text = [], []
     for j, name in enumerate(header.names):
-        # A sample in which most cells say "low" is still a sample.
-        patchy = 0 < numbers[j] < texts[j] and j > first and _n_words(grid, rows & is_word[:, j], j) <= 3
-        if texts[j] > numbers[j] and not patchy:
+        if texts[j] > numbers[j] and not (j > first and is_spoilt_sample(j)):
             text.append(j)
         elif numbers[j] or (j > first and (name or grid.kinds[rows, j].any())):
             numeric.append(j)
@@ -69,23 +80,30 @@ def _sort_rows(
     with_values = np.flatnonzero(n_numbers > n_words)
     top, bottom = (with_values[0], with_values[-1]) if len(with_values) else (0, len(rows))
     names = grid.column_text(first)
+    spaced_names = (
+        sum(" " in name or ":" in name for name in names[top : top + 50]) > min(50, bottom - top) / 3
+    )
     labels, remarks = [], []
     for i in np.flatnonzero(n_numbers <= n_words).tolist():
-        name, outside = names[i], not top <= i <= bottom
-        is_sentence = " " in name or ":" in name or (i > bottom and grid.widths[i] == 1)
+        name, width, outside = names[i], grid.widths[i], not top <= i <= bottom
         only_name = not grid.kinds[i, first + 1 :].any()
+        is_sentence = (" " in name or ":" in name) and not (spaced_names and width > columns[-1])
+        is_sentence |= i > bottom and width == 1
         if n_numbers[i] == 0 and name.startswith(("#", "!", "//")):
             rows[i] = False
             remarks += [] if name.endswith("_table_end") else [i]
-        elif n_words[i] and header.line and name == header.names[first] and _repeats(grid, i, header):
+        elif (n_words[i] and header.line and name == header.names[first] and _repeats(grid, i, header)) or (
+            only_name and i < top and name in words.ANY_ID  # pandas gives the index's name a line
+        ):
             rows[i] = False
             remarks.append(i)
-        elif n_words[i] > len(columns) / 2 and len(columns) > 1 and outside and grid.widths[i] > columns[-1]:
+        elif n_words[i] > len(columns) / 2 and len(columns) > 1 and outside and width > columns[-1]:
             if not _is_stray_row(grid, i, is_word, among, slice(top, bottom + 1)):
                 rows[i] = False
                 labels.append(i)
-        elif n_numbers[i] == 0 and is_sentence and (outside or (only_name and grid.widths[i] == 1)):
-            if only_name or n_words[i] or grid.widths[i] <= columns[-1]:
+        elif n_numbers[i] == 0 and is_sentence:
+            unlike_data = only_name or n_words[i] or width <= columns[-1]
+            if unlike_data and (outside or width == 1):
                 rows[i] = False
                 remarks.append(i)
     if remarks:

@@ -39,8 +39,8 @@ def guess_decimal(columns: Iterable[list[str]], delimiter: str | None) -> Decima
         fractions = not beside_whole_numbers and (delimiter == ";" or (delimiter != "," and len(commas) > 50))
         mark = "," if fractions else "."
         return Decimal(mark, False, _reading(commas[0], mark, doubt=True))
-    if dots and beside_whole_numbers and (delimiter == ";" or len(dots) > 50):
-        mark = "," if delimiter == ";" and len(dots) > 20 else "."
+    if dots and beside_whole_numbers and (delimiter == ";" or len(dots) > 5):
+        mark = "," if delimiter == ";" and len(dots) > 5 and beside_whole_numbers > 2 else "."
         return Decimal(mark, False, _reading(dots[0], mark, doubt=True))
     return Decimal(".", False)
 

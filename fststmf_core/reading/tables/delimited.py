@@ -16,13 +16,15 @@ _DECLARED = re.compile(rb'"?sep=([\t;,| ])"?[\t;, ]*(?=\n|$)', re.I)
 
 
 class DelimitedTable(Table):
-    def __init__(self, file: File) -> None:
+    def __init__(self, file: File, delimiter: str | None = None) -> None:
         super().__init__(file.budget.limits)
         self._text = Text(file)
         self.notes = self._text.notes
         declared = _DECLARED.match(next(self._text.pieces(), (b"", 1.0))[0])
         self._declaration = declared[0] if declared else b""
-        self.delimiter: str = declared[1].decode() if declared else guess_delimiter(self.lines())
+        if delimiter is None:
+            delimiter = declared[1].decode() if declared else guess_delimiter(self.lines())
+        self.delimiter: str = delimiter
         self.kind = f"{DELIMITER_NAMES[self.delimiter]}-separated text"
 
     @property

@@ -52,7 +52,7 @@ class Grid:
         self._texts = {j: [text for part in parts for text in part.texts[j]] for j in parts[0].texts}
 
     def numbers(self, rows: np.ndarray, columns: Sequence[int]) -> np.ndarray:
-        """A new array of the rows that a mask selects; NaN for cells that are not numbers."""
+        """A new array of the rows that a mask or their numbers select; NaN for cells that are not numbers."""
         return self._values[np.ix_(rows, np.array(columns, int))]
 
     def release(self, rows: np.ndarray, columns: Sequence[int]) -> np.ndarray:
