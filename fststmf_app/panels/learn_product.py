@@ -63,7 +63,8 @@ def draw_product(workspace: Workspace) -> None:
         st.warning(refusal, icon=":material/error:")
     else:
         conclude(
-            "Click a cell of either product to see its terms. Lower a losing term: which product notices?",
+            "Colour shows the winning factor. Click a cell to see its terms, then lower the loser: which "
+            "product notices?",
             "A blank box takes no part: it counts as −∞ in max-plus, and as 0 in the ordinary product.",
         )
 

@@ -17,7 +17,7 @@ from fststmf_core.lessons.walkthrough import FIRST_SEED, Walkthrough, walkthroug
 from fststmf_core.runs.methods import method_label, variant_key
 from fststmf_core.tropical.variants import Variant
 
-_POSITION = "learn_position"
+_PROBLEM, _POSITION = "learn_problem", "learn_position"
 _STYLE = """<style>
 .lesson-remarks { display: flex; gap: 0.5rem; }
 .lesson-remarks div { flex: 1; padding: 0.35rem 0.6rem; border-radius: 0.5rem; background: #8C8C8C26;
@@ -40,7 +40,7 @@ def draw_steps(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         moves = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
         name = st.container(width="content")
-        with st.popover("Strategy", icon=":material/tune:"):
+        with st.popover("Strategy"):
             problem = _choose_problem(workspace)
     walk = walkthrough(*problem)
     # A position belongs to one fit: another strategy or matrix opens at its start.
@@ -63,21 +63,24 @@ def draw_steps(workspace: Workspace) -> None:
 
 
 def _choose_problem(workspace: Workspace) -> tuple[Variant, int, bool]:
+    # A closed popover has no widgets in the browser. Unless their values are sent on every run, they open
+    # on their first options and send those back.
+    for key in [key for key in st.session_state if str(key).startswith(_PROBLEM)]:
+        st.session_state[key] = st.session_state[key]
     method, matrix = st.columns(2, width=560)
     with method:
-        variant = variant_picker(workspace, "learn")
+        variant = variant_picker(workspace, _PROBLEM)
     seed = matrix.number_input(
         "Simulated matrix",
         1,
         999,
-        required=True,
         help="Each number gives another matrix and another start.",
-        **choice(workspace, "learn_seed", FIRST_SEED),
+        **choice(workspace, f"{_PROBLEM}_seed", FIRST_SEED),
     )
     tall = matrix.toggle(
         "More samples than genes",
         help="With the shape Wide, such a matrix is worked through gene by gene.",
-        **choice(workspace, "learn_tall", False),
+        **choice(workspace, f"{_PROBLEM}_tall", False),
     )
     return variant, seed, tall
 

@@ -20,8 +20,8 @@ from fststmf_core.lessons.zeros import HIDDEN_SHARES, METHODS, N_GENES, hidden_s
 def draw_zeros(workspace: Workspace) -> None:
     say(
         "A hidden cell is unknown, not zero. But many NMF programs accept no blanks, and if zeros stand in, "
-        "they fit the zeros too. Hide more cells and watch what that does to the line. Real data: "
-        f"{N_GENES} leukaemia genes of Golub et al. (1999)."
+        "they fit the zeros too. Hide more cells and compare the two lines. Real leukaemia data: "
+        f"{N_GENES} genes from Golub et al. (1999)."
     )
     if not engine_is_ready():
         return

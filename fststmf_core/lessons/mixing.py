@@ -28,18 +28,14 @@ def who_wins(contest: Contest) -> str:
 
 
 def where_each_wins(contests: dict[float, Contest]) -> str:
-    """The stretches of λ with one clear winner, and those with none."""
+    """For each method, the stretches of λ where no other clearly beats it."""
 
-    def winner(share: float) -> str | None:
-        leaders = contests[share].leaders
-        return leaders[0] if len(leaders) == 1 else None
+    def stretches(key: str) -> str:
+        spans = []
+        for leads, group in groupby(contests, lambda share: key in contests[share].leaders):
+            if leads:
+                first, *rest = group
+                spans.append(f"{first:g} to {rest[-1]:g}" if rest else f"{first:g}")
+        return f"{method_label(key)} " + (f"at λ = {listed(spans)}" if spans else "nowhere")
 
-    stretches: dict[str | None, list[str]] = {}
-    for key, group in groupby(contests, winner):
-        first, *rest = group
-        stretches.setdefault(key, []).append(f"{first:g} to {rest[-1]:g}" if rest else f"{first:g}")
-    level = stretches.pop(None, None)
-    sentences = [f"{method_label(key)} wins at λ = {listed(at)}." for key, at in stretches.items() if key]
-    if level:
-        sentences.append(f"No clear winner at λ = {listed(level)}.")
-    return " ".join(sentences)
+    return f"Best or joint best: {'; '.join(map(stretches, METHODS))}."

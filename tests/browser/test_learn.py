@@ -85,6 +85,7 @@ def test_stepping_both_ways_and_with_another_strategy(page, server):
     assert_shows(page, walk, walk.next_accepted(1) - 1)
 
     press(page, "Strategy")
+    expect(page.get_by_label("Simulated matrix", exact=True)).to_have_value(str(FIRST_SEED))
     page.get_by_text("More samples than genes").click()
     settled(page)
     choose(page, "Selection", "TD_B: winner at the worst cells")
@@ -99,7 +100,7 @@ def test_stepping_both_ways_and_with_another_strategy(page, server):
 @pytest.mark.parametrize(
     ("title", "slider", "n_charts", "ending"),
     [
-        ("Linear to tropical", "λ", 4, "wins at λ"),
+        ("Linear to tropical", "λ", 4, "Best or joint best"),
         ("Lower envelope", "Noise", 2, "Error on hidden cells"),
         ("Hidden is not zero", "Cells hidden", 2, "FastSTMF"),
     ],

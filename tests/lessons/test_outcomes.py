@@ -30,9 +30,10 @@ def test_the_winner_is_named_and_a_lead_too_small_to_print_is_none():
 
 
 def test_stretches_of_lambda():
-    nmf, fast, level = (missing_by(nmf=0.2, fast_stmf=other) for other in (0.3, 0.1, 0.2))
+    nmf, fast, level = (missing_by(nmf=0.2, fast_stmf=other, two_sided=0.9) for other in (0.3, 0.1, 0.2))
     assert mixing.where_each_wins({0.0: nmf, 0.1: nmf, 0.2: level, 0.3: fast, 1.0: nmf}) == (
-        "NMF wins at λ = 0 to 0.1 and 1. FastSTMF wins at λ = 0.3. No clear winner at λ = 0.2."
+        "Best or joint best: NMF at λ = 0 to 0.2 and 1; FastSTMF at λ = 0.2 to 0.3; "
+        "Two-sided tropical nowhere."
     )
 
 
