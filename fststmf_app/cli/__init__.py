@@ -41,8 +41,8 @@ def _attach(module_name: str, parser: argparse.ArgumentParser) -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = build_parser().parse_args(argv)
     try:
+        arguments = build_parser().parse_args(argv)
         return int(arguments.run(arguments))
     except InputError as error:
         print("fststmf:", " ".join(str(error).split()), file=sys.stderr)

@@ -7,7 +7,12 @@ from fststmf_app.cli.preparation_options import add_preparation_arguments
 from fststmf_app.cli.reading_options import add_reading_arguments
 from fststmf_core.examples import EXAMPLES
 from fststmf_core.preparation.settings import Preparation
-from fststmf_core.runs.methods import NAMED_METHODS
+
+# Spelled out, because the catalogue imports pandas and help must be instant.
+_METHODS = (
+    "Methods: fast_stmf, by_element, by_matrix, stmf, two_sided, ensemble, smooth, nmf, nmf_zero, "
+    "soft_impute, knn, column_mean."
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a table with one row a sample; may be given several times",
     )
 
-    fit = parser.add_argument_group("fitting", f"Methods: {', '.join(NAMED_METHODS)}.")
+    fit = parser.add_argument_group("fitting", _METHODS)
     fit.add_argument("--rank", type=int, metavar="R", help="the number of factors (default: 3)")
     fit.add_argument("--time-limit", type=float, metavar="S", help="CPU seconds for each method (default: 5)")
     fit.add_argument("--seed", type=int, metavar="N", help="decides hidden cells and starts (default: 0)")

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import zipfile
 from dataclasses import fields, is_dataclass, replace
 from functools import cache
 
@@ -99,6 +100,19 @@ def assert_same_results(first, second):
             assert_same(getattr(result, name), getattr(second.analysis.results[key], name), f"{key}.{name}")
     assert_same(first.filling.values, second.filling.values)
     assert_same(first.filling.rmse, second.filling.rmse)
+
+
+def members_of(data):
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def zipped(members):
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w") as archive:
+        for name, data in members.items():
+            archive.writestr(name, data)
+    return output
 
 
 def rows_of(data):

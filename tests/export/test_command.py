@@ -1,7 +1,9 @@
 """`fststmf fit`."""
 
 import _thread
+import re
 import threading
+import time
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +14,7 @@ from fststmf_app.cli import fit_run, main
 from fststmf_core.baselines.neighbours import NearestNeighbours
 from fststmf_core.export import folder
 from fststmf_core.export.saved import open_analysis, save_analysis
+from fststmf_core.runs.methods import NAMED_METHODS
 from fststmf_core.tropical.fast_stmf import FastSTMF
 from tests.datasets import small_dataset, with_gaps
 from tests.export.cases import assert_same_results, contents_of, read_table, small_record
@@ -168,7 +171,7 @@ def test_ctrl_c_during_the_fits_leaves_no_thread_and_no_file(monkeypatch, capsys
             if self.strategy == "stmf" and not pressed:
                 pressed.append(_thread.interrupt_main())
             while not callback(now):
-                threading.Event().wait(0.01)
+                time.sleep(0.01)
             return True
 
         return real_fit(self, X, callback=watch)
@@ -177,8 +180,20 @@ def test_ctrl_c_during_the_fits_leaves_no_thread_and_no_file(monkeypatch, capsys
     monkeypatch.setattr(FastSTMF, "fit", endless)
     assert fit() == 130
     assert capsys.readouterr().err == "fststmf: interrupted.\n"
-    assert not [thread for thread in threading.enumerate() if thread.name == "fststmf-fit"]
+    # Python takes a thread whose `join` was interrupted for ended, so `join` cannot wait for it.
+    deadline = time.monotonic() + 60
+    while any(thread.name == "fststmf-fit" for thread in threading.enumerate()):
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
     assert not Path("out").exists()
+
+
+def test_the_help_names_every_method_and_the_manual_every_flag(capsys):
+    assert fit("--help") == 0
+    text = " ".join(capsys.readouterr().out.split())
+    assert f"Methods: {', '.join(NAMED_METHODS)}." in text
+    manual = (Path(__file__).resolve().parents[2] / "docs" / "command-line.md").read_text("utf-8")
+    assert {flag for flag in re.findall(r"--(?!no-)[\w-]*\w(?=[ \]])", text) if flag not in manual} == set()
 
 
 def test_names_cannot_steer_the_terminal(capsys):

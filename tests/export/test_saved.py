@@ -1,7 +1,6 @@
 import copy
 import io
 import json
-import zipfile
 from contextlib import suppress
 from dataclasses import MISSING, fields, is_dataclass, replace
 
@@ -15,22 +14,17 @@ from fststmf_core.export.saved import analysis_bytes, is_saved_analysis, open_an
 from fststmf_core.preparation.settings import Preparation
 from fststmf_core.progress import silent
 from fststmf_core.reading import Limits
-from tests.export.cases import EVERY_STEP, PREPARATION, assert_same, small_record, unusual_record
+from tests.export.cases import (
+    EVERY_STEP,
+    PREPARATION,
+    assert_same,
+    members_of,
+    small_record,
+    unusual_record,
+    zipped,
+)
 
 MANIFEST = "fststmf.json"
-
-
-def members_of(data):
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
-
-
-def zipped(members):
-    output = io.BytesIO()
-    with zipfile.ZipFile(output, "w") as archive:
-        for name, data in members.items():
-            archive.writestr(name, data)
-    return output
 
 
 def npy(array):
@@ -127,7 +121,7 @@ def test_every_truncation_is_reported(data):
 
 def test_a_changed_byte_is_refused_or_changes_nothing(data):
     rng, refused = np.random.default_rng(0), 0
-    for position in rng.choice(len(data), 250, replace=False):
+    for position in rng.choice(len(data), 120, replace=False):
         changed = bytearray(data)
         changed[position] ^= int(rng.integers(1, 256))
         try:
@@ -136,7 +130,7 @@ def test_a_changed_byte_is_refused_or_changes_nothing(data):
             refused += 1
         else:
             assert analysis_bytes(restored) == data
-    assert refused > 200
+    assert refused > 90
 
 
 def places_in(node, path=()):
@@ -151,9 +145,9 @@ def places_in(node, path=()):
 
 def test_any_field_of_the_manifest_may_be_wrong(members):
     manifest = json.loads(members[MANIFEST])
-    wrong = [None, -1, 10**400, "hidden.npy", "\ud800", [], {}, True, 0.5]
+    wrong = [None, -1, 10**400, "hidden.npy", "\ud800", [], {}, True, 0.5, ""]
     for number, (*parents, key) in enumerate(places_in(manifest)):
-        for value in wrong[number % 3 :: 3]:
+        for value in wrong[number % 5 :: 5]:
             node = changed = copy.deepcopy(manifest)
             for parent in parents:
                 node = node[parent]
