@@ -128,8 +128,8 @@ class Design:
             require_rank(self.rank, shape)
             if (1 - self.hidden_fraction) * min(shape) < 1:
                 raise InputError(
-                    f"Hiding {100 * self.hidden_fraction:g}% of a {shape[0]} × {shape[1]} matrix would leave a "
-                    "row or column empty. Hide less."
+                    f"Hiding {100 * self.hidden_fraction:g}% of a {shape[0]} × {shape[1]} matrix would "
+                    "leave a row or column empty. Hide less."
                 )
         if self.both_shapes and all(rows == columns for rows, columns in shapes):
             raise InputError(

@@ -115,9 +115,9 @@ class Evidence:
             standings = self._standings(one)
             shared = set.intersection(*(set(standing.restarts) for standing in standings))
             by_method = [s.curves[np.isin(s.restarts, list(shared))] for s in standings]
-            errors = one.rounded(np.stack(by_method, axis=-1)) if shared else self._median_errors
+            errors = one.rounded(np.stack(by_method, axis=-1)) if shared else self.median_errors
         else:
-            errors = self._median_errors
+            errors = self.median_errors
         bands = np.array(bootstrap_mean(ranks_of(errors)))
         bands[:, ~np.isfinite(errors).any(axis=(0, 2))] = np.nan
         return {entry.key: Band(*bands[..., place]) for place, entry in enumerate(self.methods)}
@@ -126,7 +126,7 @@ class Evidence:
     def ranks(self) -> dict[str, np.ndarray]:
         """For each criterion, data sets × methods. Methods that never reach STMF share the last places."""
         reach = [[standing.median_reach for standing in self._standings(one)] for one in self.data_sets]
-        ranks = {"reach": ranks_of(np.array(reach)), "final": ranks_of(self._median_errors[:, -1])}
+        ranks = {"reach": ranks_of(np.array(reach)), "final": ranks_of(self.median_errors[:, -1])}
         return ranks | {"both": (ranks["reach"] + ranks["final"]) / 2}
 
     @property
@@ -173,8 +173,8 @@ class Evidence:
         return one.rounded(tall - wide)
 
     @cached_property
-    def _median_errors(self) -> np.ndarray:
-        """Data sets × moments × methods."""
+    def median_errors(self) -> np.ndarray:
+        """Data sets × moments × methods, as shares of STMF's first error."""
         return np.array(
             [
                 one.rounded(np.column_stack([standing.median_curve for standing in self._standings(one)]))

@@ -54,7 +54,7 @@ def contents(folder):
 def test_a_version_1_folder_opens_with_the_results_that_it_had():
     study = StudyFolder(VERSION_1).read()
     assert study.complete and study.design == plan().design
-    written = pd.read_csv(VERSION_1 / "runs.csv", float_precision="round_trip")
+    written = pd.read_csv(VERSION_1 / "runs.csv")
     columns = ["dataset", "method", "turned", "error", "ne", "trials_to_stmf", "dc", "rmse_p", "rmse_a"]
     assert_frame_equal(runs_table(study)[columns], written[columns], check_dtype=False)
     # Were the recipe to give another matrix, resuming would mix runs on different data.

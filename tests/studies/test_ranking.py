@@ -82,7 +82,7 @@ def test_the_mean_of_two_criteria_keeps_the_false_alarm_rate():
 
 
 def test_the_bootstrap_interval_agrees_with_scipy():
-    values = np.random.default_rng(1).exponential(size=(40, 2))
+    values = np.random.default_rng(1).normal(size=(100, 2))
     mean, low, high = bootstrap_mean(values)
     expected = stats.bootstrap((values,), np.mean, method="percentile", rng=0).confidence_interval
-    np.testing.assert_allclose([mean, low, high], [values.mean(axis=0), *expected], atol=0.04)
+    np.testing.assert_allclose([mean, low, high], [values.mean(axis=0), *expected], atol=0.02)
