@@ -10,7 +10,7 @@ def show_figure(figure: go.Figure, key: str, image_format: str = "png", **option
     """Draw a figure whose camera button saves it, in the browser, as ``key`` in ``image_format``."""
     config = {
         "displaylogo": False,
-        "modeBarButtonsToRemove": ["sendChartToCloud", "select2d", "lasso2d"],
+        "modeBarButtonsToRemove": ["sendChartToCloud"],
         "toImageButtonOptions": {"format": image_format, "filename": key, "scale": 2},
     }
     return st.plotly_chart(figure, key=key, config=config, **options)
