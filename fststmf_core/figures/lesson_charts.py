@@ -52,7 +52,9 @@ def _points(x: Any, y: Any) -> list[list[float]]:
 
 def _method_line(key: str, x: Any, y: Any, **options: Any) -> Chart:
     entry = method(key)
-    line = {"type": "line", "name": entry.label, "color": entry.colour, "lineStyle": {"width": 3}}
+    # The two kinds of NMF have kindred colours, which a projector runs together.
+    stroke = {"width": 3, "type": [7, 4] if key == "nmf_zero" else "solid"}
+    line = {"type": "line", "name": entry.label, "color": entry.colour, "lineStyle": stroke}
     return line | {"data": _points(x, y), **options}
 
 
@@ -180,8 +182,9 @@ def residual_chart(contest: Contest, keys: Sequence[str]) -> Chart:
             max=float(reach),
             splitNumber=4,
         ),
-        _axis("Given cells, all samples", 44),
+        _axis("Given cells, all samples", 52),
         [*series, _upright(0)],
         legend=False,
         top=36,
+        left=76,
     )

@@ -44,7 +44,7 @@ class Contest:
     def leaning(self, key: str) -> str:
         """How a method's predictions of the hidden cells lean on average."""
         bias = round(self.scores[key].bias, 3)
-        return f"{abs(bias):.3f} too {'low' if bias < 0 else 'high'}" if bias else "no miss either way"
+        return f"{abs(bias):.3f} too {'low' if bias < 0 else 'high'}" if bias else "on target"
 
     def comparison(self, key: str, other: str) -> str:
         """Which of two methods predicts the hidden cells better, and their errors."""

@@ -24,7 +24,7 @@ def envelope_outcome(contest: Contest) -> list[str]:
         residuals = given_residuals(contest, key)
         return (
             f"{method_label(key)}: too low at {np.mean(residuals < 0):.0%} of given cells, too high at "
-            f"{np.mean(residuals > 0):.0%}. On hidden cells it averages {contest.leaning(key)}."
+            f"{np.mean(residuals > 0):.0%}. On hidden cells, {contest.leaning(key)} on average."
         )
 
     return [*map(sides, METHODS), f"Error on hidden cells: {contest.comparison(*METHODS)}."]

@@ -29,8 +29,8 @@ def hidden_share_sweep() -> Sweep:
 def zeros_outcome(contest: Contest) -> list[str]:
     flipped = contest.clearly_beats("fast_stmf", "nmf_zero") and contest.clearly_beats("nmf", "fast_stmf")
     return [
-        f"Told that hidden cells are 0, NMF averages {contest.leaning('nmf_zero')} on them. "
-        f"Skipping them, it averages {contest.leaning('nmf')}.",
+        f"Told that hidden cells are 0, NMF predicts them {contest.leaning('nmf_zero')} on average. "
+        f"Skipping them, it is {contest.leaning('nmf')}.",
         "FastSTMF beats the NMF that was handed zeros, but loses to the NMF that skips them."
         if flipped
         else f"{contest.comparison('fast_stmf', 'nmf_zero')}. {contest.comparison('nmf', 'fast_stmf')}.",

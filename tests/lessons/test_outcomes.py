@@ -40,7 +40,7 @@ def test_stretches_of_lambda():
 def test_the_envelopes_outcome():
     low, exact, comparison = envelope.envelope_outcome(missing_by(fast_stmf=-0.2, two_sided=1e-9))
     assert "too low at 100% of given cells, too high at 0%" in low and "0.200 too low" in low
-    assert "too low at 0% of given cells, too high at 0%" in exact and "no miss" in exact
+    assert "too low at 0% of given cells, too high at 0%" in exact and "on target" in exact
     assert "Two-sided tropical beats FastSTMF, 0.000 against 0.200" in comparison
 
 
