@@ -9,9 +9,9 @@ from fststmf_core.examples import EXAMPLES
 from fststmf_core.preparation.settings import Preparation
 
 # Spelled out, because the catalogue imports pandas and help must be instant.
-_METHODS = (
-    "Methods: fast_stmf, by_element, by_matrix, stmf, two_sided, ensemble, smooth, nmf, nmf_zero, "
-    "soft_impute, knn, column_mean."
+METHOD_KEYS = (
+    "fast_stmf, by_element, by_matrix, stmf, two_sided, ensemble, smooth, nmf, nmf_zero, soft_impute, knn, "
+    "column_mean"
 )
 
 
@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a table with one row a sample; may be given several times",
     )
 
-    fit = parser.add_argument_group("fitting", _METHODS)
+    fit = parser.add_argument_group("fitting", f"Methods: {METHOD_KEYS}.")
     fit.add_argument("--rank", type=int, metavar="R", help="the number of factors (default: 3)")
     fit.add_argument("--time-limit", type=float, metavar="S", help="CPU seconds for each method (default: 5)")
     fit.add_argument("--seed", type=int, metavar="N", help="decides hidden cells and starts (default: 0)")

@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
+from fststmf_app.cli.fit import METHOD_KEYS
 from fststmf_app.cli.preparation_options import add_preparation_arguments
 from fststmf_app.cli.reading_options import add_reading_arguments
 from fststmf_core.examples import EXAMPLES
-from fststmf_core.runs.methods import NAMED_METHODS
 
 PRESET_NAMES = ("selections", "shape", "final")
 
@@ -47,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
     runs = parser.add_argument_group(
-        "runs", f"Methods: {', '.join(NAMED_METHODS)}, or a variant such as by_row-td_b-none-as_given."
+        "runs", f"Methods: {METHOD_KEYS}, or a variant such as by_row-td_b-none-as_given."
     )
     runs.add_argument(
         "--methods",

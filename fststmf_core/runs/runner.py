@@ -104,7 +104,7 @@ class _Fits:
 
     def stop(self) -> None:
         self._stopping = True
-        for thread in self._threads:
+        for thread in filter(threading.Thread.is_alive, self._threads):  # Ctrl-C may precede a start.
             thread.join()
 
     def status(self) -> tuple[float, str]:

@@ -57,7 +57,7 @@ def test_its_genes_follow_from_its_data_as_the_manual_says(record):
     counts = values.mask(values == 0).dropna(how="all")
     logged = np.log2(counts.div(counts.sum(axis=1), axis=0) * 1e6 + 1)[genes.columns]
     assert genes.shape == (13, 15)
-    np.testing.assert_allclose(genes, (logged - logged.mean()) / logged.std(ddof=0), atol=1e-9)
+    np.testing.assert_allclose(genes, (logged - logged.mean()) / logged.std(), atol=1e-9)
 
 
 def test_its_results_and_filling(record):
