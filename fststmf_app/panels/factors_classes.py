@@ -27,7 +27,8 @@ _SCORES = (
 _TEST_COLUMNS = {
     "annotation": "Annotation",
     "factor": "Factor",
-    "highest": st.column_config.TextColumn("Highest in", help="The class, or the end of the scale."),
+    "highest": st.column_config.TextColumn("High in", help="The classes, or the end of the scale."),
+    "lowest": "Low in",
     "effect": st.column_config.ProgressColumn(
         "Explained",
         help="The share of the variance in the factor's ranks that goes with the annotation.",

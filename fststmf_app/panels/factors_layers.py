@@ -97,5 +97,5 @@ def draw_cell(workspace: Workspace, analysis: Analysis) -> None:
         st.markdown(f"**{plain(factors.method.label)}**: {plain(cell_terms(factors, sample, gene).formula)}")
     st.caption(
         "A tropical term is the sample's weight in U plus the gene's in V, and only the largest counts. "
-        "An NMF term is W times H, and all are added."
+        "“At most” marks a term that the fit only bounds. An NMF term is W times H, and all are added."
     )

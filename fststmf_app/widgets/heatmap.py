@@ -53,7 +53,7 @@ def show_heatmaps(
     factors: Factors | None = None,
     track: str | None = None,
     own_means: bool = False,
-    missing_label: str = "missing or hidden",
+    missing_label: str = "",
 ) -> None:
     """Draw samples × genes matrices side by side, in one order and on one colour scale.
 
@@ -74,6 +74,8 @@ def show_heatmaps(
         The annotation to show until the user chooses others.
     own_means : bool
         Centre each panel on its own gene means, and not on those of ``reference``.
+    missing_label : str, optional
+        What the legend calls cells with no value.
     """
     chosen = choose_view(workspace, key, reference, analysis, factors, track, kind, len(panels))
 
@@ -81,8 +83,9 @@ def show_heatmaps(
         return gene_means(panel) if own_means else chosen.subject.gene_means
 
     def draw(view: View) -> Heatmap:
+        label = missing_label or ("missing or hidden" if analysis else "missing")
         centring = centres if chosen.controls.centred else None
-        return heatmap(panels, view, kind, centres=centring, missing_label=missing_label)
+        return heatmap(panels, view, kind, centres=centring, missing_label=label)
 
     show_view(workspace, key, chosen, (inputs, tuple(panels), chosen.controls.centred), draw)
 

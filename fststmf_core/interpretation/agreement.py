@@ -14,9 +14,21 @@ from fststmf_core.runs.analysis import Analysis
 SIGNIFICANT = 0.05
 # The silhouette needs every pair of samples, so larger cohorts give a seeded draw of this many.
 MOST_SILHOUETTE_SAMPLES = 3000
-# A class of one or two samples is not named as the highest while a larger one exists.
+# A class of one or two samples is not named as the highest or lowest while two larger ones exist.
 _FEWEST_TO_NAME = 3
-_TEST_COLUMNS = ["annotation", "factor", "test", "samples", "statistic", "effect", "highest", "p", "evidence"]
+_MOST_NAMED = 3
+_TEST_COLUMNS = [
+    "annotation",
+    "factor",
+    "test",
+    "samples",
+    "statistic",
+    "effect",
+    "highest",
+    "lowest",
+    "p",
+    "evidence",
+]
 
 
 def agreement_table(
@@ -54,8 +66,8 @@ def factor_tests(analysis: Analysis, key: str) -> pd.DataFrame:
     """Every factor's column of U (or W) against every annotation, one row each.
 
     Classes get a Kruskal-Wallis ``test``: ``statistic`` is H, ``effect`` is the share of the variance in
-    ranks that lies between classes, and ``highest`` names the class with the highest mean rank. Numbers
-    get Spearman's: ``statistic`` is the correlation, ``effect`` its square, and ``highest`` says "high" or
+    ranks that lies between classes, and ``highest`` and ``lowest`` name the classes at the two ends. Numbers
+    get Spearman's: ``statistic`` is the correlation, ``effect`` its square, and the ends are "high" and
     "low". ``q`` is ``p`` after Benjamini-Hochberg correction over the whole table. A factor that is the
     same in all labelled samples has no row.
     """
@@ -92,13 +104,27 @@ def _of_classes(weights: np.ndarray, column: pd.Series) -> list[tuple[object, ..
     classes, count = column.cat.categories, len(column)
     members = [column.cat.codes.to_numpy() == code for code in range(len(classes))]
     outcome = stats.kruskal(*(weights[rows] for rows in members))
-    ranks = stats.rankdata(weights, axis=0)
-    fewest = min(_FEWEST_TO_NAME, max(rows.sum() for rows in members))
-    tops = np.argmax([ranks[rows].mean(axis=0) * (rows.sum() >= fewest) for rows in members], axis=0)
+    ranks, sizes = stats.rankdata(weights, axis=0), np.sum(members, axis=1)
+    # Each class's mean rank, in standard deviations of a rank from the middle.
+    levels = (np.array([ranks[rows].mean(axis=0) for rows in members]) - ranks.mean()) / ranks.std(axis=0)
     return [
-        ("Kruskal-Wallis", count, H, H / (count - 1), classes[top], p, H - len(classes) + 1)
-        for H, p, top in zip(outcome.statistic, outcome.pvalue, tops, strict=True)
+        (
+            *("Kruskal-Wallis", count, H, H / (count - 1)),
+            *(_at_the_top(classes, level, sizes), _at_the_top(classes, -level, sizes)),
+            *(p, H - len(classes) + 1),
+        )
+        for H, p, level in zip(outcome.statistic, outcome.pvalue, levels.T, strict=True)
     ]
+
+
+def _at_the_top(classes: pd.Index, levels: np.ndarray, sizes: np.ndarray) -> str:
+    """The highest class, with those above the middle that are within a standard error of it."""
+    fewest = min(_FEWEST_TO_NAME, np.sort(sizes)[-2])
+    top, *others = (place for place in np.argsort(-levels, kind="stable") if sizes[place] >= fewest)
+    floors = np.maximum(levels[top] - np.sqrt(1 / sizes[top] + 1 / sizes), 0)
+    return ", ".join(
+        classes[[top, *(place for place in others if levels[place] > floors[place])][:_MOST_NAMED]]
+    )
 
 
 def _of_numbers(weights: np.ndarray, column: pd.Series) -> list[tuple[object, ...]]:
@@ -107,7 +133,15 @@ def _of_numbers(weights: np.ndarray, column: pd.Series) -> list[tuple[object, ..
     ranks = stats.rankdata(weights, axis=0), stats.rankdata(column)[:, None]
     outcome = stats.pearsonr(*ranks, axis=0)
     return [
-        ("Spearman", count, rho, rho**2, "high" if rho > 0 else "low", p, (count - 1) * rho**2 - 1)
+        (
+            "Spearman",
+            count,
+            rho,
+            rho**2,
+            *("high", "low")[:: 1 if rho > 0 else -1],
+            p,
+            (count - 1) * rho**2 - 1,
+        )
         for rho, p in zip(outcome.statistic, outcome.pvalue, strict=True)
     ]
 

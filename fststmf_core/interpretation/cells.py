@@ -8,7 +8,10 @@ from fststmf_core.interpretation.convention import Factors
 
 
 class Cell(NamedTuple):
-    """One term a factor, with its sum or product written out. NMF has no ``winner``."""
+    """One term a factor, with its sum or product written out. NMF has no ``winner``.
+
+    A term made from an entry that wins no cell is an upper bound, so it can equal the winner's.
+    """
 
     terms: np.ndarray
     workings: list[str]
@@ -22,6 +25,8 @@ def cell_terms(factors: Factors, sample: int, gene: int) -> Cell:
     weights, loadings = factors.U.to_numpy()[sample], factors.V.to_numpy()[:, gene]
     terms, sign = (weights + loadings, "+") if factors.tropical else (weights * loadings, "×")
     parts = [f"{weight:.3g} {sign} {loading:.3g}" for weight, loading in zip(weights, loadings, strict=True)]
+    bounds = factors.U_is_bound.to_numpy()[sample] | factors.V_is_bound.to_numpy()[:, gene]
+    parts = [f"at most {part}" if bound else part for part, bound in zip(parts, bounds, strict=True)]
     workings = [f"{part} = {term:.3g}" for part, term in zip(parts, terms, strict=True)]
     if factors.winners is not None:
         winner = int(factors.winners[sample, gene])

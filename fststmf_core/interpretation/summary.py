@@ -62,9 +62,11 @@ def _relations(analysis: Analysis, key: str, annotation: str) -> dict[str, str]:
     classes, tests = is_classes(annotation_named(analysis, annotation)), factor_tests(analysis, key)
     relations = {}
     for test in tests[tests["annotation"] == annotation].itertuples():
-        link = (
-            f"Highest in {annotation} {test.highest}" if classes else f"Goes with {test.highest} {annotation}"
-        )
-        link = link if test.q < SIGNIFICANT else f"No clear link to {annotation}"
+        if test.q >= SIGNIFICANT:
+            link = f"No clear link to {annotation}"
+        elif classes:
+            link = f"{annotation}: high in {test.highest}; low in {test.lowest}"
+        else:
+            link = f"Goes with {test.highest} {annotation}"
         relations[test.factor] = f"{link} (q = {test.q:.1g})"
     return relations

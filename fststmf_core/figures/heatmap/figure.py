@@ -21,9 +21,9 @@ Kind = Literal["values", "residuals", "missing"]
 Centres = Callable[[np.ndarray], np.ndarray]
 Panel = np.ndarray | Callable[[], np.ndarray]
 
-MOST_ROWS = 500
+MOST_ROWS = 400
 # Shared between the panels, of which each keeps at least `LEAST_COLUMNS`.
-MOST_COLUMNS = 1200
+MOST_COLUMNS = 800
 LEAST_COLUMNS = 250
 _POOLED_AS = {
     "values": "the mean of the given cells",
@@ -63,7 +63,7 @@ def heatmap(
     kind: Kind = "values",
     *,
     centres: Centres | None = None,
-    missing_label: str = "missing or hidden",
+    missing_label: str = "missing",
     height: int = 480,
 ) -> Heatmap:
     """Draw samples × genes matrices, with genes in rows.

@@ -49,6 +49,7 @@ class Frame:
             "margin": {"l": 10, "r": 10, "t": 34, "b": 36},
             "yaxis": _names_axis(rows.labels, [0, self._cells_top], downwards=True),
             "legend": {"itemclick": False, "itemdoubleclick": False, "x": 1.005, "y": 1, "tracegroupgap": 6},
+            "selectdirection": "d",
             "hoverlabel": {"namelength": -1},
         }
         self._layout["yaxis"]["title"] = {"text": _counted(rows), "standoff": 6}
@@ -83,7 +84,7 @@ class Frame:
         """It lies under the panels, which leaves the right margin to the legend."""
         bar = {
             "orientation": "h",
-            "title": {"text": title, "side": "right", "font": {"size": 12}},
+            "title": {"text": f"{title}\u2003", "side": "right", "font": {"size": 12}},
             "thickness": 9,
             "lenmode": "pixels",
             "len": 460,
@@ -186,7 +187,10 @@ def _x(panel: int) -> str:
 
 
 def _branches(blocks: Blocks) -> np.ndarray:
-    return blocks.axis.order.branches if blocks.axis.order else np.empty((0, 5))
+    """Those that lie wholly within what is drawn."""
+    branches = blocks.axis.order.branches if blocks.axis.order else np.empty((0, 5))
+    start, stop = blocks.axis.window or (0, len(blocks.axis.names))
+    return branches[(branches[:, 0] >= start) & (branches[:, 2] < stop)]
 
 
 def _counted(blocks: Blocks) -> str:

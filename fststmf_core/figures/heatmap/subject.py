@@ -76,22 +76,24 @@ class Subject:
         """A gene that was merged is found as its meta-gene."""
         if not query.strip():
             return Found([], [], "")
-        samples, genes = ({int(at): axis.names[at] for at in find(query, axis.names)} for axis in self.axes)
+        sample_axis, gene_axis = self.axes
+        names, n_samples = [*sample_axis.names, *gene_axis.names], len(sample_axis.names)
+        places = np.arange(len(names))
         if self.merged and self.meta_genes is not None:
-            names, genes = gene_labels(self.meta_genes.index, self.symbols), self._named_exactly(query, genes)
-            members = find(query, names)
-            for member, at in zip(
-                members, self.reference.columns.get_indexer(self.meta_genes.iloc[members]), strict=True
-            ):
-                genes.setdefault(int(at), f"{names[member]} in {self.axes[1].names[at]}")
-        matches = [*genes.values(), *samples.values()]
+            names += gene_labels(self.meta_genes.index, self.symbols)
+            places = np.append(places, n_samples + self.reference.columns.get_indexer(self.meta_genes))
+        # One list, so that a name which matches in full hides partial matches on the other axis too.
+        found = {
+            int(places[at]): names[at]
+            if names[at] == names[places[at]]
+            else f"{names[at]} in {names[places[at]]}"
+            for at in find(query, names)
+        }
+        matches = list(found.values())
         more = f" and {len(matches) - _MOST_LISTED:,} more" if len(matches) > _MOST_LISTED else ""
         sentence = f"Found {', '.join(matches[:_MOST_LISTED])}{more}."
         return Found(
-            list(samples), list(genes), sentence if matches else f"No gene or sample matches “{query}”."
+            [place for place in found if place < n_samples],
+            [place - n_samples for place in found if place >= n_samples],
+            sentence if matches else f"No gene or sample matches “{query}”.",
         )
-
-    @staticmethod
-    def _named_exactly(query: str, matches: dict[int, str]) -> dict[int, str]:
-        """Searching the members finds the rest, and there ESR1 hides ESR10 even if "ESR10 +4" is a name."""
-        return {at: name for at, name in matches.items() if name.lower() in query.lower()}
