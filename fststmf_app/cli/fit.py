@@ -71,7 +71,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--as-fitted", action="store_true", help="write imputed.csv on the transformed scale, not the file's"
     )
     fill.add_argument(
-        "--keep-removed", action="store_true", help="keep filtered-out rows in imputed.csv, unfilled"
+        "--keep-removed",
+        action=argparse.BooleanOptionalAction,
+        help="keep filtered-out rows in imputed.csv, unfilled (default: if none of them has a gap)",
     )
     add_preparation_arguments(parser, Preparation.meta_genes)
     add_reading_arguments(parser)

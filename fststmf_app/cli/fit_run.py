@@ -88,9 +88,16 @@ def _analyse(arguments: argparse.Namespace) -> Record:
         if not analysis.results:
             raise InputError(f"No method could be fitted. {next(iter(analysis.failures.values()))}")
         filling = fill_missing(analysis, _plan(arguments, analysis, saved_plan), portion(progress, 0.8, 1))
-    return Record(
-        analysis, filling, origin, original_scale=not arguments.as_fitted, keep_removed=arguments.keep_removed
-    )
+    keep = arguments.keep_removed
+    if keep is None:
+        keep = not arguments.as_fitted and not _removed_any_gap(dataset, prepared)
+    return Record(analysis, filling, origin, original_scale=not arguments.as_fitted, keep_removed=keep)
+
+
+def _removed_any_gap(dataset: Dataset, prepared: Prepared) -> bool:
+    missing = dataset.values.isna().to_numpy()
+    samples, genes = dataset.values.index.isin(prepared.genes.index), prepared.features["column"].notna()
+    return bool(missing[~samples].any() or missing[:, ~genes.to_numpy()].any())
 
 
 def _load(arguments: argparse.Namespace) -> tuple[Dataset, Record | None, Origin]:

@@ -79,7 +79,7 @@ def command_line(record: Record) -> str:
             ("fill_on", plan.route.replace("_", "-")),
             ("fill_trials", plan.steps and ",".join(map(str, plan.steps))),
         ]
-    flags += [("as_fitted", not record.original_scale or None), ("keep_removed", record.keep_removed or None)]
+    flags += [("as_fitted", not record.original_scale or None), ("keep_removed", record.keep_removed)]
     return shlex.join(["fststmf", "fit", *files, *(word for flag in flags for word in _words(*flag))])
 
 

@@ -40,7 +40,7 @@ Frames = dict[str, Callable[[], pd.DataFrame]]
 def result_tables(record: Record) -> list[Output]:
     """U.csv and V.csv are of the first method that has factors; the other pairs carry their method's key."""
     analysis = record.analysis
-    frames = {
+    frames: Frames = {
         "scores.csv": partial(_scores, analysis),
         **_of_filling(record),
         **_of_factors(analysis),

@@ -65,6 +65,18 @@ def test_without_meta_genes_the_factors_have_the_files_names_and_stay_below_it(m
 
 
 @pytest.mark.parametrize(
+    ("row", "flags", "n_rows"),
+    [(5, [], 120), (5, ["--no-keep-removed"], 119), (np.nan, [], 119), (np.nan, ["--keep-removed"], 120)],
+)
+def test_removed_rows_come_back_unless_they_would_leave_gaps(matrix, no_report, row, flags, n_rows, capsys):
+    matrix.iloc[3] = row
+    matrix.to_csv("matrix.csv")
+    assert fit(*QUICK, *flags) == 0
+    assert len(read_table("out/imputed.csv")) == n_rows
+    assert ("imputed.csv leaves out" in capsys.readouterr().out) == (n_rows < 120)
+
+
+@pytest.mark.parametrize(
     ("cells", "rank", "hidden"),
     [
         ([[1, 2], [4, 3]], 2, 0.2),
