@@ -6,15 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fststmf_core.baselines.cells import Cells, compile_misfit
-from fststmf_core.baselines.completion import Completion, falling, set_aside
+from fststmf_core.baselines.completion import Completion
 from fststmf_core.baselines.stepwise import Steps, StepwiseImputer
+from fststmf_core.baselines.tuning import PenaltyPath, set_aside
 from fststmf_core.validation import random_generator, require_number
 
 PATH_RATIO = 0.6
 MOST_STEPS = 200
 # A solve ends when a step moves the guesses by less than this share of the penalty, per factor.
-PATH_TOLERANCE = 0.03
-FINAL_TOLERANCE = 0.005
+PATH_TOLERANCE = 0.01
+FINAL_TOLERANCE = 0.003
 
 
 class _LowRank(NamedTuple):
@@ -24,9 +25,7 @@ class _LowRank(NamedTuple):
     penalty: float
 
     def predict(self, rows: slice) -> np.ndarray:
-        product = self.left[rows] @ self.right
-        product += self.means
-        return product
+        return self.left[rows] @ self.right + self.means
 
     def error_on(self, cells: Cells) -> float:
         return cells.misfit(self.predict, least=64).absolute
@@ -83,16 +82,16 @@ class SoftImpute(StepwiseImputer):
             rest, validation = set_aside(cells, generator)
             solver, share = _Solver(rest), rest.count / cells.count
             del rest
-            lowest, losses = np.inf, list[float]()
-            for penalty in falling(PATH_RATIO * solver.spectrum()[0][-1], PATH_RATIO, losses):
+            lowest, path = np.inf, PenaltyPath(PATH_RATIO * solver.spectrum()[0][-1], PATH_RATIO)
+            for penalty in path:
                 for candidate in solver.solve(penalty, PATH_TOLERANCE):
                     loss = validation.loss(solver.guesses_at(validation))
                     if loss < lowest:
                         lowest, model, error = loss, candidate, candidate.error_on(cells)
                     yield error, model
-                losses.append(loss)
+                path.losses.append(loss)
             # The singular values of noise grow with the root of the number of given cells.
-            penalty = model.penalty / np.sqrt(share)
+            penalty = path.best() / np.sqrt(share)
             solver.reveal(cells)
         else:
             solver, penalty = _Solver(cells), self.penalty / cells.unit
@@ -101,7 +100,7 @@ class SoftImpute(StepwiseImputer):
 
     def _keep(self, model: _LowRank, unit: float) -> None:
         self.penalty_, self.rank_ = float(model.penalty * unit), len(model.right)
-        self._model = model._replace(means=model.means * unit, right=model.right * unit)
+        self._model = model._replace(means=model.means * unit, right=model.right * np.float64(unit))
 
     def _reconstruct(self) -> np.ndarray:
         return self._model.predict(slice(None))
@@ -109,37 +108,35 @@ class SoftImpute(StepwiseImputer):
 
 class _Solver(Completion):
     def spectrum(self) -> tuple[np.ndarray, np.ndarray]:
-        """Rising singular values of the centred matrix, and their vectors along its short side."""
-        means = self.per_gene(self.gene_means())
-        gram = np.zeros((self.filled.shape[1],) * 2)
-        for rows in self.blocks():
-            centred = self.filled[rows] - means[rows]
-            gram += centred.T @ centred
-        squares, vectors = np.linalg.eigh(gram)
+        """Rising singular values, and their vectors along the short side."""
+        squares, vectors = np.linalg.eigh(self.gram())
         return np.sqrt(np.maximum(squares, 0)), vectors
 
     def solve(self, penalty: float, tolerance: float) -> Iterator[_LowRank]:
         """Proximal gradient steps with Nesterov's momentum, which only the guesses need."""
-        before = self.filled[self.missing]
-        for step in range(MOST_STEPS):
-            current = self.filled[self.missing]
-            self.filled[self.missing] = current + step / (step + 3) * (current - before)
-            before = current
+        holes, cells = np.flatnonzero(self.missing), self.filled.ravel()
+        moves, run = np.zeros(len(holes), cells.dtype), 0
+        for _ in range(MOST_STEPS):
+            momentum = run / (run + 3) * moves
+            cells[holes] += momentum
+            self.recentre()
+            ahead = cells[holes]
             model = self._threshold(penalty)
             yield model
-            moved = np.linalg.norm(self.filled[self.missing] - before)
-            if moved <= tolerance * penalty * np.sqrt(len(model.right)) * min(step, 1):
+            descent = cells[holes] - ahead
+            moves = momentum + descent
+            if np.linalg.norm(moves) <= tolerance * penalty * np.sqrt(max(len(model.right), 1)):
                 return
+            run = run + 1 if descent @ moves > 0 else 0  # Momentum that leads uphill is dropped.
 
     def _threshold(self, penalty: float) -> _LowRank:
         singular, vectors = self.spectrum()
         kept = singular > penalty
-        vectors = vectors[:, kept]
-        short = (vectors * (1 - penalty / singular[kept])).T
-        long, means = np.empty((len(self.filled), len(short))), self.gene_means()
+        short = (vectors[:, kept] * (1 - penalty / singular[kept])).T.astype(self.filled.dtype)
+        vectors = vectors[:, kept].astype(short.dtype)
+        long = np.empty((len(self.filled), len(short)), short.dtype)
         for rows in self.blocks():
-            centre = self.per_gene(means)[rows]
-            long[rows] = (self.filled[rows] - centre) @ vectors
-            np.copyto(self.filled[rows], long[rows] @ short + centre, where=self.missing[rows])
-        left, right = (long, short) if len(long) == self.shape[0] else (short.T, long.T)
-        return _LowRank(means, left, right, penalty)
+            long[rows] = self.filled[rows] @ vectors
+            self.filled[rows] = np.where(self.missing[rows], long[rows] @ short, self.filled[rows])
+        left, right = (short.T, long.T) if self.is_wide else (long, short)
+        return _LowRank(self.means, left, right, penalty)

@@ -9,7 +9,7 @@ from fststmf_core.baselines.stepwise import Steps, StepwiseImputer
 from fststmf_core.errors import InputError
 from fststmf_core.estimator import Factorization
 from fststmf_core.tropical.algebra import max_plus
-from fststmf_core.tropical.least_squares.annealing import Annealer, Fit, place_samples
+from fststmf_core.tropical.least_squares.annealing import MEMBER_SHRINKAGE, Annealer, Fit, place_samples
 from fststmf_core.tropical.least_squares.detrended import GENES, Detrended, Trend, compile_passes
 from fststmf_core.validation import as_matrix, random_generator, require_integer
 
@@ -23,7 +23,8 @@ class TropicalMF(StepwiseImputer, Factorization):
         The rank.
     n_ensemble : int
         Restarts. With more than one, `reconstruct` and `impute` give their mean, which is no single
-        U ⊗ V. ``U_``, ``V_``, `transform` and `inverse_transform` are those of the best restart.
+        U ⊗ V. ``U_``, ``V_``, `transform` and `inverse_transform` are those of the first, which is the fit
+        that ``n_ensemble=1`` gives.
     random_state : int
         Seeds the starts.
     init : "additive", a fitted FastSTMF or TropicalMF, or a pair (U, V)
@@ -34,7 +35,7 @@ class TropicalMF(StepwiseImputer, Factorization):
     Attributes
     ----------
     U_, V_ : ndarray
-        The factors with the lowest squared error on given cells.
+        The iterate with the lowest squared error on given cells.
     members_ : list of (U, V)
         The restarts that `reconstruct` averages. One that was cut short is left out, unless it is the first.
     """
@@ -104,8 +105,9 @@ class TropicalMF(StepwiseImputer, Factorization):
 
         error, members = trend.spread * best.absolute, [best]
         total = max_plus(best.factors[0].T, best.factors[1])
+        loose = Annealer(annealer.data, self.n_components, MEMBER_SHRINKAGE)
         while len(members) < self.n_ensemble:
-            for best in annealer.from_noise(generator):  # noqa: B007
+            for best in loose.from_noise(generator):  # noqa: B007
                 yield error, (annealer, members)
             members, (U, V) = [*members, best], best.factors
             error = 0.0
@@ -117,11 +119,11 @@ class TropicalMF(StepwiseImputer, Factorization):
 
     def _keep(self, model: tuple[Annealer, list[Fit]], unit: float) -> None:
         annealer, members = model
-        trend, best = annealer.data.trend, int(np.argmin([fit.squared for fit in members]))
+        trend = annealer.data.trend
         self.members_ = [(U * unit, V * unit) for U, V in (trend.restored(fit.factors) for fit in members)]
-        self.U_, self.V_ = self.members_[best]
-        self._unit, self._trend, self._factors = unit, trend, members[best].factors
-        self._shrinkage = annealer.shrinkage(members[best])
+        self.U_, self.V_ = self.members_[0]
+        self._unit, self._trend, self._factors = unit, trend, members[0].factors
+        self._shrinkage = annealer.shrinkage(members[0])
 
     def _reconstruct(self) -> np.ndarray:
         total = max_plus(*self.members_[0])

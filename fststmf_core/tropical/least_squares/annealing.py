@@ -8,13 +8,15 @@ import numpy as np
 from fststmf_core.tropical.least_squares.detrended import GENES, SAMPLES, Detrended, Factors
 
 # In standard deviations of the detrended data.
-START_NOISE = 0.3
+START_NOISE = 0.7
 TEMPERATURES = np.geomspace(1.5, 0.1, 60).tolist()
 WARM_TEMPERATURES = TEMPERATURES[20:]
 MOMENTUM = 0.6
 # In cells. The shrinkage falls with the share of variance left unexplained, so exact data has none.
 DAMPING = 0.5
 SHRINKAGE = 2.0
+# A mean of fits has little variance of its own, so its members can follow the data more closely.
+MEMBER_SHRINKAGE = 0.5
 MOST_HARD_STEPS = 100
 SHORTEST_STRIDE = 0.1
 TOLERANCE = 1e-4
@@ -31,8 +33,8 @@ class Fit(NamedTuple):
 class Annealer:
     """Fits of one matrix. Each is a stream that gives the best fit so far after every step."""
 
-    def __init__(self, data: Detrended, rank: int) -> None:
-        self.data = data
+    def __init__(self, data: Detrended, rank: int, shrinkage: float = SHRINKAGE) -> None:
+        self.data, self._shrinkage = data, shrinkage
         # Sample effect plus gene effect is tropical rank one; here it is repeated in every factor.
         U, V = (np.zeros((rank, length), np.float32) for length in data.shape)
         self.additive = self.measured((U[:1], V[:1]))._replace(factors=(U, V))
@@ -41,7 +43,7 @@ class Annealer:
         return Fit(factors, *self.data.errors(factors).sum(axis=1).tolist())
 
     def shrinkage(self, fit: Fit) -> float:
-        return SHRINKAGE * fit.squared / max(self.additive.squared, fit.squared) if fit.squared else 0.0
+        return self._shrinkage * fit.squared / max(self.additive.squared, fit.squared) if fit.squared else 0.0
 
     def noise(self, generator: np.random.Generator, temperature: float) -> Factors:
         U, V = (generator.normal(zeros, START_NOISE).astype(np.float32) for zeros in self.additive.factors)
@@ -71,7 +73,7 @@ class Annealer:
             yield fit
 
     def polish(self, best: Fit) -> Iterator[Fit]:
-        """Steps under the hard maximum. They can overshoot, so the stride halves whenever one gains little."""
+        """Steps under the hard maximum. They can overshoot, so the stride halves when one gains little."""
         stride = 1.0
         for _ in range(MOST_HARD_STEPS):
             (U, V), shrinkage = best.factors, self.shrinkage(best)

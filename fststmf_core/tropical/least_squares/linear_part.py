@@ -1,0 +1,94 @@
+"""The linear part of `SmoothTropical`: each cell regressed on the other cells of its line.
+
+A line is a sample of a tall matrix or a gene of a wide one. Lines are taken as draws from one heavy-tailed
+normal distribution, whose covariance is estimated, with a ridge, by expectation-maximisation.
+"""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from fststmf_core.baselines.cells import Cells
+from fststmf_core.baselines.completion import Completion
+
+# A gene's spread counts this many cells of the typical spread beside its own.
+PRIOR_CELLS = 30
+# The degrees of freedom of Student's distribution.
+FREEDOM = 5
+CONJUGATE_STEPS = 2
+# Keeps the covariance invertible when the ridge is all but gone.
+LEAST_RIDGE = 1e-7
+
+
+class LinearFit(NamedTuple):
+    means: np.ndarray
+    scales: np.ndarray
+    standardised: np.ndarray
+
+    @classmethod
+    def of_means(cls, cells: Cells) -> Self:
+        return cls(cells.column_means, np.ones(cells.shape[1]), np.broadcast_to(0.0, cells.shape))
+
+    def predict(self, rows: slice) -> np.ndarray:
+        return self.standardised[rows] * self.scales + self.means
+
+
+class LinearSolver(Completion):
+    def __init__(self, cells: Cells) -> None:
+        squares = np.zeros(cells.shape[1])
+        for rows in cells.blocks():
+            squares += np.nansum((cells.values[rows] - cells.column_means) ** 2, axis=0)
+        typical = squares.sum() / cells.count or 1.0
+        super().__init__(
+            cells, np.sqrt((squares + PRIOR_CELLS * typical) / (cells.column_counts + PRIOR_CELLS))
+        )
+        self._weights = np.ones(len(self.filled), self.filled.dtype)
+        self._doubt = np.zeros(self.filled.shape[1])
+
+    def reveal(self, cells: Cells) -> None:
+        super().reveal(cells)
+        self._holes_by_line, self._holes_by_place = self.missing.sum(axis=1), self.missing.sum(axis=0)
+
+    def step(self, penalty: float) -> LinearFit:
+        """Estimate the covariance, then guess again. ``penalty`` is in unrelated lines a place, added."""
+        self.recentre()
+        length, width = self.filled.shape
+        # Guesses vary less than real values, by their own variance.
+        covariance = (self.gram(self._weights) + np.diag(self._holes_by_place * self._doubt)) / length
+        covariance += max(penalty * width / length, LEAST_RIDGE) * np.eye(width)
+        if self.is_wide:
+            covariance += 10  # A line's level is its gene's mean, which is not known in advance.
+        self.pulse()
+        precision = np.linalg.inv(covariance).astype(self.filled.dtype)
+        self._doubt = 1 / np.diag(precision)
+
+        prediction, distances = np.empty_like(self.filled), np.empty_like(self._weights)
+        for rows in self.blocks():
+            lines = self.filled[rows]
+            slopes = self._guess(lines, self.missing[rows], precision)
+            prediction[rows] = lines - slopes * self._doubt
+            distances[rows] = np.abs(np.einsum("ij,ij->i", lines, slopes))
+        # Lines far from the rest count for less, as under Student's distribution.
+        distances *= width / (width - self._holes_by_line)
+        self._weights = 1 / (FREEDOM + distances)
+        self._weights /= self._weights.mean()
+        return LinearFit(self.means, self.scales, self.turned(prediction))
+
+    def _guess(self, lines: np.ndarray, missing: np.ndarray, precision: np.ndarray) -> np.ndarray:
+        """Move the guesses towards their conditional means by conjugate gradients; give lines · precision."""
+        slopes, tiny = lines @ precision, np.finfo(lines.dtype).tiny
+        scaling = missing * self._doubt
+        direction, last_size = np.zeros_like(lines), np.ones(len(lines), lines.dtype)
+        for _ in range(CONJUGATE_STEPS):
+            self.pulse()
+            steepest = slopes * scaling
+            size = np.einsum("ij,ij->i", steepest, slopes) + tiny
+            direction *= np.minimum(size, 1e6 * last_size)[:, None] / last_size[:, None]
+            direction -= steepest
+            response = direction @ precision
+            curvature = np.einsum("ij,ij->i", direction, response)
+            stride = np.divide(size, curvature, out=np.zeros_like(size), where=curvature > tiny)[:, None]
+            lines += stride * direction
+            slopes += stride * response
+            last_size = size
+        return slopes
