@@ -55,7 +55,17 @@ def interleaved(*blocks):
 def star_counts(counts):
     return text(
         "# gene-model: GENCODE v36",
-        ["gene_id", "gene_name", "gene_type", "unstranded", "stranded_first", "stranded_second", "tpm_unstranded", "fpkm_unstranded", "fpkm_uq_unstranded"],
+        [
+            "gene_id",
+            "gene_name",
+            "gene_type",
+            "unstranded",
+            "stranded_first",
+            "stranded_second",
+            "tpm_unstranded",
+            "fpkm_unstranded",
+            "fpkm_uq_unstranded",
+        ],
         *([name, "", "", 91234, 91234, 91234, "", "", ""] for name in STAR_SUMMARY),
         *beside(ENSEMBL, GENES, "protein_coding", counts, counts // 2, counts // 3, POSITIVE[:, :3]),
     )

@@ -268,6 +268,7 @@ def test_parquet_with_numbers_for_names():
         (b"Dear colleague,\nthe data follows soon.\n", "No column of numbers"),
         (b"gene,a,b\nx,NA,NA\ny,NA,NA\n", "[nN]o .*numbers"),
         (PLAIN + bytes(500), "truncated"),
+        (PLAIN.replace(b"ESR1", b"ESR1\0"), "Line 3 has a zero byte"),
         (workbook({"S": table()})[:-40], "truncated"),
         (parquet(pd.DataFrame(LOGS, GENES, SAMPLES))[:-40], "truncated"),
         ([], "no file"),

@@ -271,3 +271,40 @@ def test_tiny_tables(n_genes, n_samples, corner):
 
 def test_one_gene_with_samples_in_rows():
     check(read(text(*table(LOGS[:1].T, BARCODES, ["TP53"], "sample"))), LOGS[:1], ["TP53"], BARCODES)
+
+
+@pytest.mark.parametrize("values", [LOGS, COUNTS], ids=["logs", "counts"])
+@pytest.mark.parametrize("cell", ["", "NaN", "#DIV/0!", "oops"])
+@pytest.mark.parametrize("column", [0, 2])
+def test_a_gap_in_the_first_line_does_not_make_it_a_header(values, cell, column):
+    rows = beside(values)
+    rows[0][column] = cell
+    check(read(text(*rows)), with_missing(values, (0, column)), None, None)
+
+
+@pytest.mark.parametrize(("n_samples", "cell"), [(1, ""), (1, "NA"), (1, "oops"), (4, ""), (4, "NA")])
+def test_a_first_gene_without_values_is_no_title(n_samples, cell):
+    rows = beside(ENSEMBL, COUNTS[:, :n_samples])
+    rows[0][1:] = [cell] * n_samples
+    check(read(text(*rows)), with_missing(COUNTS[:, :n_samples], 0), ENSEMBL, None)
+
+
+def test_row_names_last_under_an_empty_cell():
+    check(read(text(*([*row[1:], row[0]] for row in table(corner="")))))
+
+
+def test_a_row_of_units_is_no_gene():
+    header, *rows = table()
+    check(read(text(header, ["", "-", "-", "-", "-"], *rows)), note="line 2")
+
+
+@pytest.mark.parametrize("name", ["dia-nn matrix", "firehose mirna", "xena"])
+def test_a_column_of_remarks_is_no_sample(name):
+    header, *lines = DOWNLOADS[name].text.splitlines()
+    data = read(text(header + "\tRemarks", *each("{}\tchecked", lines)))
+    check(data, DOWNLOADS[name].values, None, DOWNLOADS[name].samples)
+
+
+def test_numbered_columns_of_a_wide_table():
+    values = np.random.default_rng(0).poisson(50, (8, 700))
+    check(read(text(range(700), *beside(values), sep=",")), values, None, each("{}", range(700)))

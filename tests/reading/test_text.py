@@ -101,6 +101,7 @@ def test_the_first_mark_comes_late(late, value):
         ("1e-3", 0.001),
         ("1.5E+03", 1500),
         ("+2", 2),
+        ("－１．５", -1.5),
         (".5", 0.5),
         ("5.", 5),
         ("−1.5", -1.5),
@@ -231,3 +232,13 @@ def test_peek_numbers_lines_as_the_header_row_does():
     assert peek(content, 3) == ["Title", "", "\t".join(["gene", *SAMPLES])]
     assert read(content).layout.header_row == 3
     assert peek(b"%PDF-1.7") == []
+
+
+def test_one_letter_in_a_code_page_among_utf8():
+    content = text(*table(samples=ACCENTED)).encode().replace("ü".encode(), b"\xfc", 1)
+    check(read(content), samples=ACCENTED, note="not UTF-8 like the rest")
+
+
+def test_commas_in_quotes_are_no_delimiters():
+    cells = spelled(LOGS, lambda value: f'"{value}"'.replace(".", ","))
+    check(read(text(*table(cells, each('"{} b"', GENES), each('"{}"'), '""'), sep=" ")), genes=None)

@@ -47,6 +47,10 @@ def read_long(head: Head, plan: Plan, options: Options, progress: Progress) -> F
             f"Line {grid.lines[rows][at]} and a later line give different values for {gene_names[j[at]]!r} in "
             f"{sample_names[i[at]]!r}. Keep one line for each sample and gene, or set another id column or measure."
         )
+    listed_cells = np.zeros(values.shape, bool)
+    listed_cells[i, j] = True
+    if n_absent := values.size - np.count_nonzero(listed_cells):
+        notes.append(f"Pairs of sample and gene that have no line are missing: {counted(n_absent, 'cell')}.")
     texts = [k for k in range(len(header.names)) if k != plan.sample_column and not head.is_numeric(k)]
     layout = Layout(
         plan.format,

@@ -51,7 +51,11 @@ class WideReader:
         self.columns = [j for j in known or self.structure.numeric if j != self.id_column]
         if not known and self.id_column is not None:
             self._drop_row_numbers(self.id_column)
-        self.text_columns = [] if known else [j for j in self.structure.text if j != self.id_column]
+        self.text_columns = [j for j in self.structure.text if j != self.id_column]
+        if known:  # the layout accounts for its own columns, but not for remarks that someone added
+            has_number = (self.grid.kinds[:, self.text_columns] == NUMBER).any(axis=0)
+            self.text_columns = [j for j in compress(self.text_columns, ~has_number) if j in self.columns]
+            self._drop_columns(self.text_columns)
         no_names = [""] * len(self.rows)
         self.row_names = no_names if self.id_column is None else self.grid.column_text(self.id_column)
 

@@ -75,6 +75,11 @@ class Text:
             if b"\0" in chunk:
                 if number or (chunk.endswith(bytes(16)) and b"\0" not in chunk.rstrip(b"\0")):
                     raise InputError(TRUNCATED.format("zero bytes stand where text should be"))
+                if not re.search(rb"[\x01-\x08\x0e-\x19]", chunk) and chunk.count(0) < len(chunk) / 20:
+                    line = chunk.count(b"\n", 0, chunk.index(0)) + 1
+                    raise InputError(
+                        f"Line {line} has a zero byte, so the file may be damaged. Save it again."
+                    )
                 raise InputError(f"This is a binary file, not a table. {_SAVE_AS_TABLE}")
             yield chunk, share
         if decoder and decoder.decode(b"", final=True):
@@ -87,14 +92,28 @@ class Text:
         try:
             text.decode()
         except UnicodeDecodeError:
+            if (mended := _without_stray_bytes(text)) is not None:
+                self._note("Some letters are not UTF-8 like the rest, and were read as cp1252.")
+                return mended
             if self._code_page is None:
                 self._code_page = _guess_code_page(text)
-                self.notes.append(
-                    f"The text is not UTF-8 and was read as {self._code_page}. The numbers do not depend on "
-                    "it; if letters in names look wrong, save the file as UTF-8."
-                )
+                self._note(f"The text is not UTF-8 and was read as {self._code_page}.")
             return text.decode(self._code_page, "replace").encode(errors="replace")
         return text
+
+    def _note(self, decision: str) -> None:
+        note = f"{decision} The numbers do not depend on it; if names look wrong, save the file as UTF-8."
+        if note not in self.notes:
+            self.notes.append(note)
+
+
+def _without_stray_bytes(text: bytes) -> bytes | None:
+    """None unless most of what is outside ASCII is UTF-8, as after an edit in another program."""
+    lenient = text.decode(errors="surrogateescape")
+    mended, n_stray = re.subn(
+        "[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), lenient
+    )
+    return mended.encode() if len(text) - len(lenient) > 2 * n_stray else None
 
 
 def _wide_encoding(start: bytes) -> str | None:

@@ -26,7 +26,8 @@ def recognise(head: Head, header: Header, measure: str | None) -> Plan | None:
     samples = {tuple(found.values()) for found in columns.values()}
     if any(kind_of(name) == NUMBER for name in columns) or not columns:
         return None
-    if len(samples) > 1 or not (is_firehose or (len(columns) > 1 and any(map(_MEASURE.search, columns)))):
+    marks = [is_firehose, len(samples) == 1, len(columns) > 1 and any(map(_MEASURE.search, columns))]
+    if sum(marks) < 2:
         return None  # a row of labels, such as classes
 
     def rank(name: str) -> int:

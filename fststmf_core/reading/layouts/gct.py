@@ -10,7 +10,7 @@ from fststmf_core.errors import InputError
 from fststmf_core.reading import vocabulary as words
 from fststmf_core.reading.files.file import TRUNCATED
 from fststmf_core.reading.layouts.plan import Plan
-from fststmf_core.reading.names import listed
+from fststmf_core.reading.names import counted, listed
 from fststmf_core.reading.structure.head import Head
 from fststmf_core.reading.structure.header import Header
 from fststmf_core.reading.tables.grid import Grid
@@ -28,12 +28,24 @@ def recognise(head: Head) -> Plan | None:
         return None
     n_genes, n_samples, n_about_genes, n_labels = [*map(int, counts), 1, 0][:4]
     first = 1 + n_about_genes
+    # Someone may have put a title, or a row of groups, above the header.
+    lower = (
+        i
+        for i in range(start + 2, min(start + 10, len(head.rows)))
+        if head.rows[i].cells[0] in words.ANY_ID and head.rows[i].cells[0]
+    )
+    at = (
+        start + 2
+        if top.filled_width == first + n_samples and all(top.cells[1:first])
+        else next(lower, start + 2)
+    )
+    top = head.rows[at]
     if top.filled_width != first + n_samples:
         raise InputError(
             f"Line {size.line} of the GCT file promises {n_samples:,} samples, but the header has "
             f"{max(0, top.filled_width - first):,}. The file is truncated or was edited: correct that line."
         )
-    labels = list(islice(head.table.rows(), start + 3, start + 3 + n_labels)) if n_labels else []
+    labels = list(islice(head.table.rows(), at + 1, at + 1 + n_labels)) if n_labels else []
     names = top.cells[: top.filled_width]
     ids = int(names[:3] == ["id", "Name", "Description"] and head.is_numeric(0))  # GTEx numbers its rows
     symbols = [j for j in range(1, first) if names[j] in words.SYMBOL]
@@ -48,6 +60,8 @@ def recognise(head: Head) -> Plan | None:
         value_columns={j: names[j] for j in range(first, len(names))},
         labels=[(row.cells[0], ["" if cell == "-666" else cell for cell in row.cells]) for row in labels],
     )
+    if skipped := [row for row in head.rows[:at] if row not in (version, size)]:
+        plan.notes.append(f"Skipped {counted(len(skipped), 'line')} of titles above the table.")
     if n_about_genes:
         plan.notes.append(
             f"Columns that describe genes are not samples: {listed(names[:ids] + names[ids + 1 : first])}."

@@ -58,6 +58,8 @@ def _lacks_corner(head: Head, row: Row) -> bool:
     rows = [other for other in head.body if other.line > row.line]
     if not corner or not rows or max(other.filled_width for other in rows) != last + 1:
         return False
+    if len(row.cells) > last and head.is_numeric(head.first_column) and not head.is_numeric(last):
+        return False  # the row names come last, under an empty cell
     if corner not in words.ANY_ID:
         return len(row.cells) == last or sum(bool(other.cell(last)) for other in rows) > len(rows) / 2
     # Under "gene" stand R's row numbers, or else it is the last column that has no name.

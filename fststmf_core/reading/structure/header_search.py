@@ -36,7 +36,7 @@ def find_header(head: Head, header_row: int | None) -> Header:
             return header
         if commented := _commented_header(head, first_data):
             return header_at(head, commented)
-    start = next((row for row in head.rows if _starts_data(head, row)), head.body[0])
+    start = _first_row_of_data(head)
     notes = skipped_above(head, start.line, [])
     if header_row is None:
         notes.append(
@@ -59,9 +59,25 @@ def _is_words(head: Head, row: Row) -> bool:
     return kinds[WORD] > 0 and kinds[WORD] >= kinds[NUMBER]
 
 
-def _starts_data(head: Head, row: Row) -> bool:
-    wide_enough = len(row.cells) > head.width / 2
-    return wide_enough and not row.is_comment and NUMBER in map(kind_of, head.value_cells(row))
+def _first_row_of_data(head: Head) -> Row:
+    """Of a table without a header: the first with numbers, or rows just above it whose values are missing."""
+    rows = [row for row in head.rows if not row.is_comment and len(row.cells) > head.width / 2]
+    start = next((row for row in rows if NUMBER in map(kind_of, head.value_cells(row))), head.body[0])
+    for row in reversed([row for row in rows if row.line < start.line]):
+        name = row.cell(head.first_column)
+        is_title = kind_of(name) == WORD and not row.filled_width > 1 and not words.is_gene_name(name)
+        if row.line < start.line - 1 or len(row.cells) != head.width or is_title:
+            break
+        if WORD in map(kind_of, head.value_cells(row)) and not _is_gene_row(head, row):
+            break
+        start = row
+    return start
+
+
+def _is_gene_row(head: Head, row: Row) -> bool:
+    """In a file of one sample, one stray word makes a whole row of words."""
+    one_sample = len(head.numeric_columns) == 1 and len(row.cells) == head.width
+    return one_sample and all(words.is_gene_name(r.cell(head.first_column)) for r in (row, head.body[0]))
 
 
 def _rows_before_numbers(head: Head) -> tuple[list[Row], Row | None]:
@@ -70,7 +86,7 @@ def _rows_before_numbers(head: Head) -> tuple[list[Row], Row | None]:
     for row in head.rows:
         if row.is_comment or not _spans_table(head, row):
             continue
-        if _is_words(head, row):
+        if _is_words(head, row) and not _is_gene_row(head, row):
             word_rows.append(row)
         elif len(row.cells) >= head.width - 1 or word_rows:
             is_title = row.line < head.body[0].line and _header_follows(head, row) and not word_rows

@@ -8,7 +8,7 @@ from fststmf_core.errors import InputError
 from fststmf_core.reading import vocabulary as words
 from fststmf_core.reading.names import counted, listed, shortened
 from fststmf_core.reading.structure.header import Header
-from fststmf_core.reading.tables.cells import NUMBER, WORD
+from fststmf_core.reading.tables.cells import EMPTY, NUMBER, PLACEHOLDER, WORD, kind_of
 from fststmf_core.reading.tables.grid import Grid
 
 
@@ -89,14 +89,18 @@ def _sort_rows(
         only_name = not grid.kinds[i, first + 1 :].any()
         is_sentence = (" " in name or ":" in name) and not (spaced_names and width > columns[-1])
         is_sentence |= i > bottom and width == 1
-        if n_numbers[i] == 0 and name.startswith(("#", "!", "//")):
+        is_header = bool(n_words[i]) and name == header.names[first] and grid.row_text(i) == header.names
+        # pandas gives the index's name a line of its own; a row of units has no name.
+        is_header |= (
+            bool(header.line)
+            and i < top
+            and not n_words[i]
+            and name in words.ANY_ID
+            and _is_blank(grid, i, first)
+        )
+        if is_header or (n_numbers[i] == 0 and name.startswith(("#", "!", "//")) and kind_of(name) == WORD):
             rows[i] = False
             remarks += [] if name.endswith("_table_end") else [i]
-        elif (n_words[i] and header.line and name == header.names[first] and _repeats(grid, i, header)) or (
-            only_name and i < top and name in words.ANY_ID  # pandas gives the index's name a line
-        ):
-            rows[i] = False
-            remarks.append(i)
         elif n_words[i] > len(columns) / 2 and len(columns) > 1 and outside and width > columns[-1]:
             if not _is_stray_row(grid, i, is_word, among, slice(top, bottom + 1)):
                 rows[i] = False
@@ -117,8 +121,9 @@ def _sort_rows(
     return rows, labels
 
 
-def _repeats(grid: Grid, row: int, header: Header) -> bool:
-    return grid.row_text(row) == header.names
+def _is_blank(grid: Grid, row: int, first: int) -> bool:
+    """Past its name it has only empty cells and dashes: NA would be a value that is missing."""
+    return bool(np.isin(grid.kinds[row, first + 1 :], (EMPTY, PLACEHOLDER)).all())
 
 
 def _is_stray_row(grid: Grid, row: int, is_word: np.ndarray, among: np.ndarray, body: slice) -> bool:

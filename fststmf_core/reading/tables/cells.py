@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 # Plain integers, not an enum: they fill arrays. A PLACEHOLDER stands for a missing number among numbers,
 # but is a value among labels ("None" is a treatment, "-" a receptor status).
@@ -23,7 +24,7 @@ _NUMBER = re.compile(
     rf"{PLAIN_NUMBER}|[+-]?(?:[1-9]\d{{0,2}}(?:(?:,\d{{3}})+|(?:[ ']\d{{3}})+)|[1-9]\d?(?:,\d\d)+,\d{{3}})(?:\.\d*)?",
     re.ASCII,
 )
-_TYPOGRAPHY = str.maketrans("−–‐‑\u00a0\u202f\u2009’", "----   '")
+_TYPOGRAPHY = str.maketrans("−–‐‑－\u00a0\u202f\u2009’．０１２３４５６７８９", "-----   '.0123456789")
 _SWAP_MARKS = str.maketrans(".,", ",.")
 _NO_GROUPS = str.maketrans("", "", ", '")
 OTHER_MARK = {".": ",", ",": "."}
@@ -34,7 +35,9 @@ class StoredNumber(str):
 
 
 def cleaned(text: str) -> str:
-    text = text.strip().strip("\u200b\ufeff")
+    text = text.strip()
+    if not text.isascii():  # macOS keeps accents apart from their letters
+        text = unicodedata.normalize("NFC", text.strip("\u200b\ufeff"))
     if text.startswith('="') and text.endswith('"'):  # how exports stop Excel from changing a cell
         return text[2:-1]
     return " ".join(text.split()) if "\n" in text else text

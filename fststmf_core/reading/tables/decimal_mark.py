@@ -17,7 +17,7 @@ def guess_decimal(columns: Iterable[list[str]], delimiter: str | None) -> Decima
     """Tell "1,046" the count from "1,046" the fraction, by the company that it keeps."""
     votes = {".": 0, ",": 0}
     doubtful: dict[str, list[str]] = {".": [], ",": []}
-    beside_whole_numbers = 0
+    whole: set[str] = set()  # in the columns that have marks
     for column in columns:
         cells = [cell for cell in column if not isinstance(cell, StoredNumber)]
         marked = [cell for cell in cells if "." in cell or "," in cell]
@@ -28,7 +28,7 @@ def guess_decimal(columns: Iterable[list[str]], delimiter: str | None) -> Decima
             elif readable:
                 doubtful["," if "," in cell else "."].append(cell)
         if marked:
-            beside_whole_numbers += sum(bool(re.fullmatch(r"-?[1-9]\d{0,2}", cell)) for cell in cells)
+            whole |= {cell for cell in cells if re.fullmatch(r"-?[1-9]\d{0,2}", cell)}
     commas, dots = doubtful[","], doubtful["."]
     if votes[","] > votes["."] + (0 if votes[","] > len(dots) else len(dots)):
         return Decimal(",", True, "Commas were read as decimal marks.")
@@ -36,11 +36,11 @@ def guess_decimal(columns: Iterable[list[str]], delimiter: str | None) -> Decima
         return Decimal(".", True, _reading(commas[0], ".") if commas else None)
     if len(commas) > len(dots):
         # Fixed decimals leave no bare "523" beside "1,046"; grouped thousands do.
-        fractions = not beside_whole_numbers and (delimiter == ";" or (delimiter != "," and len(commas) > 50))
+        fractions = not whole and (delimiter == ";" or (delimiter != "," and len(commas) > 50))
         mark = "," if fractions else "."
         return Decimal(mark, False, _reading(commas[0], mark, doubt=True))
-    if dots and beside_whole_numbers and (delimiter == ";" or len(dots) > 5):
-        mark = "," if delimiter == ";" and len(dots) > 5 and beside_whole_numbers > 2 else "."
+    if dots and whole:
+        mark = "," if len(dots) > 5 and len(whole) > (2 if delimiter == ";" else 5) else "."
         return Decimal(mark, False, _reading(dots[0], mark, doubt=True))
     return Decimal(".", False)
 

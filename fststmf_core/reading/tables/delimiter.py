@@ -1,5 +1,6 @@
 """Which character separates the cells of a text table."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
@@ -22,11 +23,13 @@ def guess_delimiter(lines: Iterator[str]) -> str:
     if not sample:
         return "\t"
 
+    bare = [re.sub(r'"[^"]*"', "", line) for line in sample]
     present, regular, numeric = {}, {}, {}
     for delimiter in DELIMITER_NAMES:
         rows = [split_line(line, delimiter) or split_plainly(line, delimiter) for line in sample]
         widths = Counter(len(row) for row in rows if len(row) > 1)
-        present[delimiter] = widths.total() / len(rows)
+        unquoted = sum((delimiter or " ") in line or (not delimiter and "\t" in line) for line in bare)
+        present[delimiter] = min(widths.total(), unquoted) / len(rows)
         regular[delimiter] = max(widths.values(), default=0) / len(rows)
         cells = (cleaned(cell) for row in rows if len(row) > 1 for cell in row[:10] + row[10:][-30:])
         lengths = [len(cell) * (kind_of(cell) in (NUMBER, MISSING)) - len(cell) / 2 for cell in cells]

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from fststmf_core.reading.limits import Limits
-from fststmf_core.reading.tables.cells import StoredNumber, cleaned, number_text
+from fststmf_core.reading.tables.cells import WORD, StoredNumber, cleaned, kind_of, number_text
 
 
 class Row(NamedTuple):
@@ -26,8 +26,9 @@ class Row(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
+        """Excel's errors, such as #N/A, are not."""
         first = self.cells[0]
-        return first.startswith(("#", "!", "^", "//")) and first.upper() not in ("#N/A", "#NAME?", "#REF!")
+        return first.startswith(("#", "!", "^", "//")) and kind_of(first) == WORD
 
 
 @dataclass(frozen=True)
