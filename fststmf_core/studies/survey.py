@@ -26,6 +26,8 @@ from fststmf_core.validation import require_integer
 TEST_FRACTION = 0.1
 FEWEST_RESTARTS = 3
 MOST_RANK = 100
+# Stuck in a poor minimum, a fit at the true rank would lose to one with a factor to spare.
+STARTS = {"two_sided": 3}
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,8 @@ class SurveyDesign:
 
     def expected_seconds(self, shape: tuple[int, int], workers: int) -> float:
         once = sum(
-            expected_fit_seconds(
+            STARTS.get(key, 1)
+            * expected_fit_seconds(
                 key, shape, rank, self.time_limit if method(key).variant else np.inf, self.max_trials
             )
             for key in self.methods
@@ -175,13 +178,15 @@ def _fit(task: SurveyTask, source: Source, stopping: Stopping) -> RankFit:
     seed = design.seed + task.restart
     budget = (design.time_limit, design.max_trials) if chosen.variant else (None, None)
     model: Any = chosen.build(task.rank, seed, *budget)
+    if task.key in STARTS:
+        model.set_params(n_ensemble=STARTS[task.key])  # U_ and V_ are then those of the best start.
     with single_blas_thread():
         truth = source.matrix()
         train, test_cells = hold_out(truth, TEST_FRACTION, seed)
         fit_whole(model, train, stopping)
-        prediction = model.reconstruct()
         samples, genes = map(pd.RangeIndex, source.shape)
         factors = arranged_factors(chosen, model.U_, model.V_, getattr(model, "shift_", 0.0), samples, genes)
+        prediction = factors.prediction()
     return RankFit(
         rmse(truth, prediction, test_cells), rmse(train, prediction), factors.groups.cat.codes.to_numpy()
     )
