@@ -128,7 +128,7 @@ def _why_factor(variant: Variant, frame: Frame, step: "Step") -> str:
         rule = "TD_A takes the factor that wins most cells, in this row + in this column:"
         parts = step.row_wins, step.column_wins
     else:
-        rule = "TD takes the factor that wins this cell, with the largest U + V:"
+        rule = "TD takes the factor that wins this cell. Its U + V is the largest:"
         parts = step.U[step.i], step.V[:, step.j]
     scores = parts[0] + parts[1]
     lines = [

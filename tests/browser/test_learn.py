@@ -89,7 +89,7 @@ def test_stepping_both_ways_and_with_another_strategy(page, server):
     page.get_by_text("More samples than genes").click()
     settled(page)
     choose(page, "Selection", "TD_B: winner at the worst cells")
-    page.keyboard.press("Escape")
+    press(page, "Strategy")
     walk = walkthrough(Variant("by_row", "td_b", "random_rows", wide=True), FIRST_SEED, tall=True)
     assert_shows(page, walk, 0)
     press(page, "End")
