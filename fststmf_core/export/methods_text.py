@@ -39,7 +39,7 @@ _WORKS = {
 _PHRASES = {
     "two_sided": "a max-plus product of rank {rank} by least squares (two-sided tropical)",
     "ensemble": "the mean of {size} least-squares max-plus fits of rank {rank} (tropical ensemble)",
-    "smooth": "a tropical model with a softened maximum (smooth tropical)",
+    "smooth": "a blend of a linear model and a softened max-plus product, tuned on validation cells",
     "nmf": "non-negative matrix factorization (NMF) of rank {rank} that ignores missing cells",
     "nmf_zero": "NMF of rank {rank} that takes missing cells for zeros",
     "knn": "the mean of the nearest samples (kNN)",

@@ -79,8 +79,9 @@ _OTHERS = [
     ),
     Method(
         "smooth",
-        "Smooth tropical",
-        "A tropical model with a softened maximum, which sets its own complexity.",
+        "Linear + tropical",
+        "A linear model of any rank blended with a softened tropical one, tuned on validation cells. "
+        "On expression data the linear part does most of the work.",
         "#8566D9",
         "tropical.least_squares.smooth:SmoothTropical",
     ),
