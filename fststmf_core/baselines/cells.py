@@ -33,9 +33,9 @@ class Cells:
 
     @classmethod
     def scaled(cls, matrix: np.ndarray, pulse: Callable[[], None]) -> Self:
-        """Squares of tiny or huge values leave the range of floats. A power of four, and its root, round nothing."""
+        """Squares of tiny or huge values leave the range of floats. A power of two rounds nothing."""
         largest = max(np.nanmax(matrix), -np.nanmin(matrix))
-        unit = float(np.ldexp(1.0, np.frexp(largest)[1] // 2 * 2))
+        unit = float(np.ldexp(1.0, np.frexp(largest)[1]))
         return cls(matrix / unit, unit, pulse)
 
     @property

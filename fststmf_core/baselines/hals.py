@@ -21,7 +21,7 @@ def solve_rows(cells: Cells, start: np.ndarray, V: np.ndarray, sweeps: int = MOS
 def _descend(
     values: np.ndarray, U: np.ndarray, V: np.ndarray, columns: np.ndarray, full_gram: np.ndarray, sweeps: int
 ) -> None:
-    """Expression factors are nearly parallel and need many sweeps, which are cheap on a row's own Gram matrix."""
+    """Nearly parallel factors need many sweeps, which are cheap on a row's own Gram matrix."""
     rank, width = V.shape
     gram, slope = np.empty((rank, rank)), np.empty(rank)
     missing, absent = np.empty(width + 1, np.intp), np.empty((rank, width))

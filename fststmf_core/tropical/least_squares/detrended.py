@@ -17,6 +17,8 @@ SAMPLES, GENES = 0, 1
 HIGHEST_EXPONENT, LOWEST_EXPONENT = 36.0, -43.0
 # In standard deviations. Squares of entries beyond this could overflow.
 FARTHEST = 1e12
+# The rounding error of scaled cells: exactly additive data has no spread of its own.
+LEAST_SPREAD = 1e-16
 TERMS_BETWEEN_PULSES = 1 << 24
 
 # U transposed, and V: both have a row a factor, so that one code moves either.
@@ -40,7 +42,7 @@ class Trend(NamedTuple):
             samples[rows] = block.sum(axis=1) / given.sum(axis=1)
             block -= given * samples[rows, None]
             squared += np.vdot(block, block)
-        return cls(samples, genes, float(np.sqrt(squared / cells.count)) or 1.0)
+        return cls(samples, genes, max(float(np.sqrt(squared / cells.count)), LEAST_SPREAD))
 
     def restored(self, factors: Factors) -> tuple[np.ndarray, np.ndarray]:
         """U and V in the units of the data."""
@@ -102,7 +104,10 @@ class Detrended:
 
 
 def exponentials(factors: Factors, temperature: float) -> tuple[Factors, Factors]:
-    """Powers and offsets that turn the smooth maximum into the logarithm of an ordinary product."""
+    """Powers and offsets that turn the smooth maximum into the logarithm of an ordinary product.
+
+    An entry more than 79 temperatures below the largest of its sample or gene counts as just that far below.
+    """
     warmth = np.float32(temperature)
     offsets = [factor.max(axis=0) - HIGHEST_EXPONENT * warmth for factor in factors]
     left, right = (

@@ -1,7 +1,7 @@
 """The linear part of `SmoothTropical`: each cell regressed on the other cells of its line.
 
 A line is a sample of a tall matrix or a gene of a wide one. Lines are taken as draws from one heavy-tailed
-normal distribution, whose covariance is estimated, with a ridge, by expectation-maximisation.
+distribution, whose covariance is estimated, with a ridge, by expectation-maximisation.
 """
 
 from typing import NamedTuple, Self
@@ -15,7 +15,6 @@ from fststmf_core.baselines.completion import Completion
 PRIOR_CELLS = 30
 # The degrees of freedom of Student's distribution.
 FREEDOM = 5
-CONJUGATE_STEPS = 2
 # Keeps the covariance invertible when the ridge is all but gone.
 LEAST_RIDGE = 1e-7
 
@@ -50,7 +49,7 @@ class LinearSolver(Completion):
         self._holes_by_line, self._holes_by_place = self.missing.sum(axis=1), self.missing.sum(axis=0)
 
     def step(self, penalty: float) -> LinearFit:
-        """Estimate the covariance, then guess again. ``penalty`` is in unrelated lines a place, added."""
+        """Estimate the covariance, then guess again. A penalty of 1 adds ``width`` lines of noise."""
         self.recentre()
         length, width = self.filled.shape
         # Guesses vary less than real values, by their own variance.
@@ -75,20 +74,15 @@ class LinearSolver(Completion):
         return LinearFit(self.means, self.scales, self.turned(prediction))
 
     def _guess(self, lines: np.ndarray, missing: np.ndarray, precision: np.ndarray) -> np.ndarray:
-        """Move the guesses towards their conditional means by conjugate gradients; give lines · precision."""
-        slopes, tiny = lines @ precision, np.finfo(lines.dtype).tiny
-        scaling = missing * self._doubt
-        direction, last_size = np.zeros_like(lines), np.ones(len(lines), lines.dtype)
-        for _ in range(CONJUGATE_STEPS):
-            self.pulse()
-            steepest = slopes * scaling
-            size = np.einsum("ij,ij->i", steepest, slopes) + tiny
-            direction *= np.minimum(size, 1e6 * last_size)[:, None] / last_size[:, None]
-            direction -= steepest
-            response = direction @ precision
-            curvature = np.einsum("ij,ij->i", direction, response)
-            stride = np.divide(size, curvature, out=np.zeros_like(size), where=curvature > tiny)[:, None]
-            lines += stride * direction
-            slopes += stride * response
-            last_size = size
+        """One step of steepest descent towards the conditional means. Gives the new lines · precision.
+
+        Solving exactly predicts no better, because the next covariance moves the goal anyway.
+        """
+        slopes = lines @ precision
+        direction = slopes * missing * self._doubt
+        response = direction @ precision
+        fall, curvature = (np.einsum("ij,ij->i", direction, other) for other in (slopes, response))
+        stride = np.divide(fall, curvature, out=np.zeros_like(fall), where=curvature > 0)[:, None]
+        lines -= stride * direction
+        slopes -= stride * response
         return slopes

@@ -15,7 +15,7 @@ from fststmf_core.tropical.least_squares.tropical_part import TropicalFit, cooli
 from fststmf_core.validation import random_generator, require_choice
 
 FIRST_PENALTY, PENALTY_RATIO = 3.0, 1 / 3
-PATH_STEPS, FINAL_STEPS = 3, 5
+PATH_STEPS, FINAL_STEPS = 4, 6
 # Cooling ends after this many temperatures that help neither the tropical part nor the blend.
 PATIENCE = 8
 
@@ -137,7 +137,7 @@ def _fit_linear(
 def _choices(
     fits: Iterator[TropicalFit], validation: Validation, linear: np.ndarray | None
 ) -> Iterator[tuple[int, float]]:
-    """After each step of cooling, the best number of steps so far and the tropical share that goes with it."""
+    """After each step of cooling, the best number of steps so far and its tropical share."""
     lowest = lowest_alone = np.inf
     last_gain = 0
     for steps, fit in enumerate(fits, start=1):
