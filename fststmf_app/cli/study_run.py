@@ -1,7 +1,7 @@
 """What `fststmf study` does with its arguments. It is imported only when the command runs."""
 
 import argparse
-import os
+import logging
 from contextlib import AbstractContextManager
 
 from fststmf_app.cli.progress_bar import progress_bar
@@ -44,8 +44,9 @@ def _pool(arguments: argparse.Namespace, study: Study) -> AbstractContextManager
         return local_threads(
             default_workers(study.shapes) if arguments.workers is None else arguments.workers
         )
-    # Dask logs a lost scheduler at length, and we say it in a line. It reads this when it is imported.
-    os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
+    # Dask logs a lost scheduler at length, and we say it in a line.
+    for name in ("distributed.client", "distributed.batched"):
+        logging.getLogger(name).disabled = True
     return dask_cluster(arguments.scheduler)
 
 

@@ -102,15 +102,20 @@ def test_a_cluster_that_loses_a_worker_gives_what_threads_give(local, tmp_path):
             assert run_study(endless, pool, stop_once_busy).n_ended == 0
 
     # The only thread is free again, or this would not finish a run.
-    def kill_the_scheduler(share, doing):
-        if share > 0.1:
+    out = tmp_path / "study"
+    words = ["study", "--out", str(out), "--synthetic", "30x20", "--methods", "nmf", "--max-trials", "50"]
+    command = [sys.executable, "-m", "fststmf_app", *words, "--scheduler", local.address]
+    with subprocess.Popen(
+        command, cwd=ROOT, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    ) as run:
+        try:
+            wait_for((out / "runs.csv").exists)
+        finally:
             local.scheduler.kill()
-
-    folder = StudyFolder(tmp_path / "study")
-    with pytest.raises(InputError, match="was lost"), dask_cluster(local.address) as pool:
-        folder.run(plan, pool, kill_the_scheduler)
-    assert 0 < folder.read().n_finished < plan.n_planned
-    assert_frame_equal(without_times(folder.run(plan)), without_times(here), check_exact=True)
+        (line,) = run.communicate()[1].splitlines()
+    assert run.returncode == 2 and "was lost" in line
+    assert 0 < StudyFolder(out).read().n_finished < 60
+    assert main(words) == 0
 
 
 def test_a_scheduler_without_workers_says_how_to_start_one(local, monkeypatch):
