@@ -21,7 +21,7 @@ from tests.reference import REFERENCE, needs_reference
 
 
 def chart(page, key):
-    return page.locator(f".st-key-{key} .js-plotly-plot")
+    return page.locator(f".st-key-{key} .js-plotly-plot").last
 
 
 def point_at(page, key, across, down):
