@@ -83,7 +83,7 @@ def main() -> None:
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         print_table(
-            f"Reading a TSV of {arguments.genes:,} genes × {arguments.samples:,} samples (median of {REPEATS})",
+            f"Reading a {arguments.genes:,} × {arguments.samples:,} TSV (median of {REPEATS})",
             [
                 "Simulated values",
                 "read_matrix",

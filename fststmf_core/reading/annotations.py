@@ -136,8 +136,8 @@ def _body(head: Head, header: Header) -> list[Row]:
             continue
         if row.filled_width > width:
             raise InputError(
-                f"Line {row.line} has {row.filled_width} cells where the header has {width}. Remove the extra "
-                "cells, quote entries that contain the delimiter, or set the header row."
+                f"Line {row.line} has {row.filled_width} cells where the header has {width}. Remove the "
+                "extra cells, quote entries that contain the delimiter, or set the header row."
             )
         rows.append(row)
         head.table.limits.check_cells(len(rows), width)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from typing import SupportsIndex
 
 from fststmf_core.errors import InputError
 
@@ -44,7 +45,7 @@ def shortened(text: str, length: int = 80) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"
 
 
-def counted(n: int, noun: str) -> str:
+def counted(n: SupportsIndex, noun: str) -> str:
     return f"{n:,} {noun}" + ("" if n == 1 else "s")
 
 

@@ -48,7 +48,7 @@ ABOUT_GENE = Words(
         |(gene|tx|chrom)?(start|end|stop)(position|pos|bp)?|chr|chrom|chromosome(name)?|seqnames?|strand
         |position|genomiccoordinate|gc(content|percent)?|taxid|gweight|gorder|copies|numexons|egid
         |basemean.*|aveexpr|logcpm|lfcse|stat|.*(log2?fc|foldchange).*|.*([pq]val(ue)?|padj|fdr)
-        |description|genetype|(gene)?biotype|cytoband|molweight(kda)?|mwkda|(row)?(mz|retentiontime)
+        |(gene)?description|genetype|(gene)?biotype|cytoband|molweight(kda)?|mwkda|(row)?(mz|retentiontime)
         |(number|num|n|numberof)?(unique)?(peptides|psms?)|coverage|maxpepprob|referenceintensity"""
 )
 # Numbers that describe a sample and are no gene.
@@ -87,7 +87,8 @@ _GENE_NAME = re.compile(
     r"""(ens[a-z]{0,4}[gtp]|fbgn|wbgene|mimat|ilmn_|cg|[nx][mrp]_|loc|linc)\d{5,}.*|.*_at|affx.*
     |a_\d\d_p\d+|\S+[ ]\(\d+\)|\d{7}[a-z]\d\drik|(hsa|mmu|rno)[-.](mir|let).*|at[1-5cm]g\d{5}.*
     |y[a-p][lr]\d{3}[wc].*|c(\d+|x|y)orf\d+|[^|]+\|\d+
-    |([opq]\d[a-z\d]{3}\d|a0a[a-z\d]{7})([-;].*)?|(meta-?)?(gene|protein|probe|feature)[-_. ]?\d+.*|g\d{1,5}""",
+    |([opq]\d[a-z\d]{3}\d|a0a[a-z\d]{7})([-;].*)?
+    |(meta-?)?(gene|protein|probe|feature)[-_. ]?\d+.*|g\d{1,5}""",
     re.I | re.X,
 )
 # Well-known genes and large families: any list of human or mouse genes has some.
@@ -133,6 +134,9 @@ def gene_likeness(names: Sequence[str]) -> float:
     n = len(names)
     ids = sum(bool(_GENE_NAME.fullmatch(name)) for name in names) / n
     known = sum(bool(_KNOWN_GENE.fullmatch(name)) for name in names) / n
+    # Sites and isoforms are named after many genes (MAPK1_T185), samples after a few (TP53_KO).
+    within = {part for name in names for part in name.split("_")[:4] if _KNOWN_GENE.fullmatch(part)}
+    known = max(known, len(within) / n if len(within) > 3 and n > 30 else 0)
     # Symbols have many different stems; sample names share a few.
     stems = {shape[1] for name in names if (shape := _SYMBOL_SHAPE.fullmatch(name))}
     genes = max(ids, min(1.0, 0.4 * (len(stems) - 1) / n + min(0.6, 5 * known)))

@@ -391,6 +391,25 @@ QUANTIFIERS = {
         ENTREZ,
         each("bam/{}.bam"),
     ),
+    "featurecounts with many exons": Download(
+        text(
+            ["Geneid", "Chr", "Start", "End", "Strand", "Length", *SAMPLES],
+            *beside(ENSEMBL, *["11;22;33;44;55;66"] * 3, "+", ONE, COUNTS),
+            sep=",",
+        ),
+        COUNTS,
+        ENSEMBL,
+        SAMPLES,
+    ),
+    "affymetrix calls": Download(
+        text(
+            ["Gene Description", "Gene Accession Number", *interleaved(list("1234"), ["call"] * 4)],
+            *beside(each("the gene {}", GENES), PROBES, interleaved(COUNTS, np.full((6, 4), "A"))),
+        ),
+        COUNTS,
+        PROBES,
+        list("1234"),
+    ),
     "homer": Download(
         text(
             [
@@ -502,6 +521,28 @@ PROTEOMICS = {
             *beside(PROTEINS, "15", "0.99", ONE, ONE, _WITH_ZERO, COUNTS + 1),
         ),
         _WITH_GAP,
+        PROTEINS,
+        SAMPLES,
+    ),
+    "maxquant, one run": Download(
+        text(["Protein IDs", "Score", "Intensity", "MS/MS count"], *beside(PROTEINS, "4.5", ONE, "5")),
+        ONE,
+        PROTEINS,
+        None,
+    ),
+    "metaboanalyst": Download(
+        text(["Sample", *SAMPLES], ["Label", 0, 0, 1, 1], *beside(each("{} acid", "abcdef"), LOGS), sep=","),
+        LOGS,
+        each("{} acid", "abcdef"),
+        SAMPLES,
+        {"Label": [0, 0, 1, 1]},
+    ),
+    "dia-nn matrix through r": Download(
+        text(
+            ["X", "Protein.Group", "Protein.Names", "N.Sequences", *SAMPLES],
+            *beside(range(1, 7), PROTEINS, GENES, "3", COUNTS),
+        ),
+        COUNTS,
         PROTEINS,
         SAMPLES,
     ),
@@ -630,6 +671,9 @@ EXPORTS = {
         LOGS,
         GENES,
         SAMPLES,
+    ),
+    "write.table with an entrez column": Download(
+        text(["entrez", *SAMPLES], *beside(ENSEMBL, ENTREZ, LOGS)), LOGS, ENSEMBL, SAMPLES
     ),
     "write.csv": Download(
         text(quoted(["", *SAMPLES]), *beside(quoted(GENES), LOGS), sep=","), LOGS, GENES, SAMPLES

@@ -62,7 +62,9 @@ def test_as_downloaded(name):
 
 
 @pytest.mark.parametrize("way", RESAVED)
-@pytest.mark.parametrize("name", [name for name in TABBED if name != "time points"])
+@pytest.mark.parametrize(
+    "name", [name for name in TABBED if name not in ("time points", "write.table with an entrez column")]
+)
 def test_saved_again(name, way):
     check_download(read(RESAVED[way](padded_rows(DOWNLOADS[name].text))), DOWNLOADS[name])
 

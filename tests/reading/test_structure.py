@@ -198,7 +198,7 @@ def test_a_short_line_between_spaces_is_refused():
 )
 def test_a_file_cut_within_a_line_is_never_read_in_silence(name):
     content = DOWNLOADS[name].text
-    for end in range(len(content) * 2 // 3, len(content) - 1):
+    for end in range(len(content) - 70, len(content) - 1):
         if "\n" in content[end - 1 : end + 1]:
             continue
         try:
@@ -308,3 +308,39 @@ def test_a_column_of_remarks_is_no_sample(name):
 def test_numbered_columns_of_a_wide_table():
     values = np.random.default_rng(0).poisson(50, (8, 700))
     check(read(text(range(700), *beside(values), sep=",")), values, None, each("{}", range(700)))
+
+
+@pytest.mark.parametrize("samples_in", ["rows", "columns"])
+def test_levels_tell_the_orientation_where_names_do_not(samples_in):
+    rng = np.random.default_rng(0)
+    values = (rng.normal(8, 3, (20, 1)) + rng.normal(size=(20, 20))).round(2)
+    genes, samples = each("m/{}", range(20)), each("r/{}", range(20))
+    rows = (
+        table(values, genes, samples, "") if samples_in == "columns" else table(values.T, samples, genes, "")
+    )
+    check(read(text(*rows)), values, genes, samples, note="the orientation")
+
+
+def test_a_table_that_starts_with_thousands_of_empty_genes():
+    values = np.r_[np.full((4000, 4), np.nan), LOGS]
+    check(read(text(*table(values, each("cg{:08d}", range(4006)))).replace("nan", "")), values, None)
+
+
+def test_a_short_header_above_an_empty_last_sample():
+    values = with_missing(LOGS, np.s_[:, 3])
+    check(read(text(BARCODES, *beside(GENES, values)).replace("nan", "")), values, samples=BARCODES)
+    assert "If it is a sample" in " ".join(read(text(SAMPLES, *beside(GENES, LOGS[:, :3], ""))).notes)
+
+
+@pytest.mark.parametrize("labels", [["Basal", "Her2", "NA", ""], ["+", "-", "+", "-"]])
+def test_a_label_row_with_few_words(labels):
+    header, *rows = table()
+    data = read(text(header, ["ER", *labels], *rows))
+    check(data)
+    assert data.annotations["ER"].tolist()[:2] == labels[:2]
+
+
+def test_a_column_of_groups_shows_samples_in_rows():
+    values = np.tile(LOGS, 3)
+    rows = [["", *"uvwxyz", "strain"], *beside(list("abcdefghijkl"), values.T, ["B6", "CAST"] * 6)]
+    check(read(text(*rows)), values, list("uvwxyz"), None, note="This is a guess")

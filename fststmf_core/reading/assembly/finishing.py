@@ -32,16 +32,16 @@ class Found:
 def finish(found: Found, name: str) -> Dataset:
     if found.values.size == 0 or np.isnan(found.values).all():
         raise InputError(
-            "No values are left once names, labels and missing cells are set aside. Choose an expression matrix, "
-            "or set the header row, id column or measure."
+            "No values are left once names, labels and missing cells are set aside. Choose an expression "
+            "matrix, or set the header row, id column or measure."
         )
     notes = list(found.notes)
     samples = _made_distinct(found.samples, "sample", notes)
     features = _made_distinct(found.features, "gene", notes)
     if dates := spoiled_by_excel(found.features) + spoiled_by_excel(found.symbols or []):
         notes.append(
-            f"Warning: {counted(len(dates), 'gene name')} may have been turned into dates by Excel, as SEPT2 and "
-            f"MARCH1 are: {listed(dates)}. They were kept as they stand."
+            f"Warning: {counted(len(dates), 'gene name')} may have been turned into dates by Excel, as "
+            f"SEPT2 and MARCH1 are: {listed(dates)}. They were kept as they stand."
         )
     if twins := _identical_rows(found.values):
         groups = [" = ".join(samples[i] for i in group[:4]) + " = …" * (len(group) > 4) for group in twins]
@@ -72,7 +72,8 @@ def _made_distinct(names: list[str], noun: str, notes: list[str]) -> list[str]:
         notes.append(f"{which} got a number by position, as in {noun}_1.")
     if repeated := [name for name, n in Counter(names).items() if n > 1]:
         notes.append(
-            f"Duplicate {noun} names were all kept and made distinct, as in '{repeated[0]} (2)': {listed(repeated)}."
+            f"Duplicate {noun} names were all kept and made distinct, as in '{repeated[0]} (2)': "
+            f"{listed(repeated)}."
         )
     return distinct(names)
 

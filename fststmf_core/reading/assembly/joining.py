@@ -27,7 +27,9 @@ def read_and_join(files: list[File], options: Options, progress: Progress) -> tu
     """The matrix, and the file of each of its samples. Genes are matched by name, in any order."""
     parts: list[Found] = []
     places: list[np.ndarray] = []
-    genes, names, symbols = pd.Index([], dtype="str"), [], []
+    genes = pd.Index([], dtype="str")
+    names: list[str] = []
+    symbols: list[str] = []
     n_samples = 0
     for number, file in enumerate(files):
         part = read_file(file, options, portion(progress, number / len(files), (number + 1) / len(files)))
@@ -39,9 +41,9 @@ def read_and_join(files: list[File], options: Options, progress: Progress) -> tu
             new = np.flatnonzero(place < 0)
             if parts and (len(own) - len(new) < min(len(own), len(genes)) / 2 or not any(part.features)):
                 raise InputError(
-                    f"{files[0].name!r} and {file.name!r} share too few genes to be joined (one has {names[0]!r}, "
-                    f"the other {part.features[0]!r}). Load one matrix, or files with the same genes; a table of "
-                    "sample labels is loaded as annotations."
+                    f"{files[0].name!r} and {file.name!r} share too few genes to be joined (one has "
+                    f"{names[0]!r}, the other {part.features[0]!r}). Load one matrix, or files with the "
+                    "same genes; a table of sample labels is loaded as annotations."
                 )
             place[new] = len(genes) + np.arange(len(new))
             genes = genes.append(own[new])
@@ -81,8 +83,8 @@ def _check_same_measure(first_file: File, first: Found, file: File, part: Found)
     expected, actual = measure(first_file, first), measure(file, part)
     if expected and actual and expected.lower() != actual.lower():
         raise InputError(
-            f"{first_file.name!r} holds {expected} and {file.name!r} holds {actual}, which cannot be compared. "
-            "Join files of one kind."
+            f"{first_file.name!r} holds {expected} and {file.name!r} holds {actual}, which cannot be "
+            "compared. Join files of one kind."
         )
 
 
@@ -100,7 +102,7 @@ def _merged_notes(files: list[File], parts: list[Found]) -> list[str]:
 
 
 def _sample_names(files: list[File], parts: list[Found], notes: list[str]) -> list[str]:
-    """Per-sample files often all call their column 'count', and may all have one name in different folders."""
+    """Per-sample files often all call their column 'count', and may share one name in different folders."""
     names = [sample for part in parts for sample in part.samples]
     if len(names) == len(files) and len(set(names)) < len(names):
         by_file = [name_from_path(file.path) for file in files]

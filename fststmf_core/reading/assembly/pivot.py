@@ -44,8 +44,9 @@ def read_long(head: Head, plan: Plan, options: Options, progress: Progress) -> F
     if (clashes := np.flatnonzero(given & (values[i, j] != numbers))).size:
         at = clashes[0]
         raise InputError(
-            f"Line {grid.lines[rows][at]} and a later line give different values for {gene_names[j[at]]!r} in "
-            f"{sample_names[i[at]]!r}. Keep one line for each sample and gene, or set another id column or measure."
+            f"Line {grid.lines[rows][at]} and a later line give different values for {gene_names[j[at]]!r} "
+            f"in {sample_names[i[at]]!r}. Keep one line for each sample and gene, or set another id column "
+            "or measure."
         )
     listed_cells = np.zeros(values.shape, bool)
     listed_cells[i, j] = True

@@ -75,7 +75,7 @@ def _is_sample_sheet(file: File) -> bool:
 
 
 def _choose_within_archive(selection: Selection, progress: Progress) -> list[File]:
-    """Keep one matrix, or one set of per-sample files of the same kind. Returns the files that are neither."""
+    """Keep one matrix, or one set of per-sample files of one kind. Returns the files that are neither."""
     sets: dict[tuple[str, str], list[File]] = defaultdict(list)
     groups: dict[str, list[File]] = {}
     unreadable = []

@@ -81,7 +81,7 @@ def _names(matrix: File, beside: list[File], kinds: str, n: int) -> list[Row]:
         rows = list(islice(DelimitedTable(file, "\t").rows(), 2 * n + 1))
         if len(rows) != n:
             raise InputError(
-                f"It has {counted(len(rows), 'name')} where {matrix.name} has room for {n:,}. Load the files of "
-                "one run together, or set the orientation."
+                f"It has {counted(len(rows), 'name')} where {matrix.name} has room for {n:,}. Load the "
+                "files of one run together, or set the orientation."
             )
     return rows

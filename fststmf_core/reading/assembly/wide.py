@@ -110,17 +110,27 @@ class WideReader:
             return "rows" if self.options.samples_in == "rows" else "columns"
         if self.plan.samples_in:
             return self.plan.samples_in
-        names = self.header.names
+        names, rows = self.header.names, self._row_places()
         side, note = guess_orientation(
             "" if self.id_column is None else names[self.id_column],
             self._kept(self.row_names),
             [names[j] for j in self.columns],
             [names[j] for j in self.text_columns],
-            [self.row_names[i] for i in self.structure.label_rows],
+            [self.row_names[i] for i in self.structure.label_rows + rows[:2]],
+            any(self._sorts_into_groups(j) for j in edges(self.text_columns)),
+            self.grid.numbers(
+                np.array(rows[:: len(rows) // 60 + 1], int), self.columns[:: len(self.columns) // 60 + 1]
+            ),
         )
         if side == "rows" or len(self.columns) > 1:
             self.notes.append(note)
         return side
+
+    def _sorts_into_groups(self, column: int) -> bool:
+        name, entries = self.header.names[column], self._kept(self.grid.column_text(column))
+        return (
+            bool(name) and name not in words.ABOUT_GENE and 1 < len(set(entries)) <= min(8, len(entries) / 4)
+        )
 
     def _drop_row_numbers(self, id_column: int) -> None:
         if columns := [

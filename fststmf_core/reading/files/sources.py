@@ -49,7 +49,7 @@ def opened(source: Source, limits: Limits) -> Iterator[list[File]]:
 
 def _on_disk(path: Path, budget: Budget) -> list[File]:
     def file_at(place: Path, folder: str | None = None) -> File:
-        return File(place.as_posix(), place.stat().st_size, partial(place.open, "rb"), budget, folder)
+        return File(place.as_posix(), place.stat().st_size, lambda: place.open("rb"), budget, folder)
 
     try:
         if path.is_dir():

@@ -26,7 +26,12 @@ _DISCOVERER = {"Abundances (Normalized)": r"Abundances \(Normalized\): (.+)", "A
 _CPTAC = {"Log Ratio": r"(.+)(?<!Unshared) Log Ratio", "Unshared Log Ratio": r"(.+) Unshared Log Ratio"}
 # The tool, its id columns, its measures, and whether it writes 0 for what it did not measure.
 _TOOLS = [
-    ("MaxQuant table", ["Sequence", "Protein IDs", "Majority protein IDs", "Proteins"], _MAXQUANT, True),
+    (
+        "MaxQuant table",
+        ["Sequence", "Protein IDs", "Majority protein IDs", "Proteins", "Gene names"],
+        _MAXQUANT,
+        True,
+    ),
     ("FragPipe table", ["Peptide Sequence", "Protein ID"], _FRAGPIPE, True),
     ("Spectronaut report", ["PG.ProteinGroups", "PG.ProteinAccessions"], _SPECTRONAUT, True),
     ("Proteome Discoverer table", ["Accession"], _DISCOVERER, False),
@@ -44,6 +49,8 @@ def recognise(head: Head, header: Header, measure: str | None) -> Plan | None:
         if (id_column := header.find(*ids)) is None:
             continue
         found = {name: _columns(header, pattern) for name, pattern in patterns.items()}
+        if patterns is _MAXQUANT and header.has("Protein IDs") and not any(found.values()):
+            found = {name: _columns(header, f"{name}()") for name in ("Intensity", "iBAQ")}  # a single run
         if measures := {name: columns for name, columns in found.items() if columns}:
             plan = Plan(tool, header, "columns", id_column, header.find("Gene names", "PG.Genes", "Gene"))
             plan.flag_columns = [j for flag in _FLAGS if (j := header.find(flag)) is not None]
@@ -63,12 +70,17 @@ def _columns(header: Header, pattern: str) -> dict[int, str]:
 
 
 def _diann(header: Header) -> Plan | None:
-    if not (header.has("Protein.Group", "Genes") or header.has("Genes", "N.Sequences")):
+    is_matrix = (
+        header.has("Protein.Group") and header.find("Genes", "Protein.Ids", "Protein.Names") is not None
+    )
+    if not (is_matrix or header.has("Genes", "N.Sequences")):
         return None
     id_column = header.find("Precursor.Id", "Protein.Group", "Genes")
     plan = Plan("DIA-NN matrix", header, "columns", id_column, header.find("Genes"), zero_is_missing=True)
     plan.value_columns = {
-        j: name for j, name in enumerate(header.names) if name and name not in _DIANN_COLUMNS
+        j: name
+        for j, name in enumerate(header.names)
+        if name not in _DIANN_COLUMNS and name not in words.ROW_NUMBER
     }
     plan.notes.append("Columns that describe proteins are not samples, and were set aside.")
     return plan

@@ -8,6 +8,7 @@ from fststmf_core.reading.tables.cells import NUMBER, WORD, kind_of
 from fststmf_core.reading.tables.table import Row, Table
 
 _MOST_ROWS = 3000
+_MOST_ROWS_WITHOUT_NUMBERS = 50_000  # a methylation table may start with thousands of empty probes
 _ENOUGH_CELLS = 10_000
 _COLUMNS_LOOKED_AT = 300
 
@@ -22,7 +23,7 @@ class Head:
         n_cells = n_all_cells = 0
         for row in table.rows():
             self.rows.append(row)
-            n_all_cells += len(row.cells)
+            n_all_cells += 0 if row.is_comment else len(row.cells)
             if row.line > past_line and not row.is_comment and _has_number(row):
                 self._with_numbers.append(row)
                 n_cells += len(row.cells)
@@ -30,7 +31,7 @@ class Head:
             enough = n_rows >= 100 or (n_rows >= 8 and n_cells >= _ENOUGH_CELLS)
             if (
                 enough
-                or len(self.rows) >= _MOST_ROWS
+                or len(self.rows) >= (_MOST_ROWS if n_rows >= 8 else _MOST_ROWS_WITHOUT_NUMBERS)
                 or (n_all_cells > 100 * _ENOUGH_CELLS and len(self.rows) > 8)
             ):
                 break

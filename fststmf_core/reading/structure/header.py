@@ -41,6 +41,11 @@ def header_at(head: Head, row: Row, labels_above: list[Row] | None = None) -> He
     if _lacks_corner(head, row):
         names.insert(head.first_column, "")
         notes.append("The header is one name short, as R writes it: the first column holds the row names.")
+    elif len(names) == head.width - 1 and names[0] not in words.ANY_ID:
+        notes.append(
+            f"The lines have one more cell than the header, and {shortened(names[0])!r} was taken to head "
+            "the row names. If it is a sample, put an empty cell before it."
+        )
     n_names = Row(row.line, names).filled_width
     names = (names[:n_names] + [""] * head.width)[: max(n_names, head.width)]
     return Header(row.line, names, row.line + 1, labels_above or [], notes)
@@ -56,15 +61,20 @@ def _lacks_corner(head: Head, row: Row) -> bool:
     last = row.filled_width
     corner = row.cell(head.first_column)
     rows = [other for other in head.body if other.line > row.line]
-    if not corner or not rows or max(other.filled_width for other in rows) != last + 1:
+    if not corner or not rows:
         return False
+    if max(other.filled_width for other in rows) != last + 1:  # unless the last sample is empty so far
+        return len(row.cells) == last == head.width - 1 and words.is_sample_name(corner)
     if len(row.cells) > last and head.is_numeric(head.first_column) and not head.is_numeric(last):
         return False  # the row names come last, under an empty cell
     if corner not in words.ANY_ID:
         return len(row.cells) == last or sum(bool(other.cell(last)) for other in rows) > len(rows) / 2
     # Under "gene" stand R's row numbers, or else it is the last column that has no name.
     numbered = head.is_numeric(head.first_column) or not head.is_numeric(head.first_column + 1)
-    return len(row.cells) == last and numbered
+    codes = "entrez" in corner.lower() and all(
+        other.cell(head.first_column + 1).isdecimal() for other in rows
+    )
+    return len(row.cells) == last and (numbered or codes)
 
 
 def skipped_above(head: Head, line: int, used: list[Row]) -> list[str]:

@@ -17,6 +17,9 @@ def why_numbers_are_names(head: Head, row: Row) -> str | None:
     is_heading = corner in words.ANY_ID and not words.is_gene_name(corner)
     if corner and is_heading and (len(corner) > 1 or len(ids[0]) > 1):
         return f"it starts with {corner!r}"
+    second = row.cell(head.first_column + 1)
+    if corner in words.ABOUT_GENE and second in words.GENE_ID:
+        return f"it has the heading {second!r}"
     cells = head.value_cells(row)
     numbers = [cell for cell in cells if kind_of(cell) == NUMBER]
     if not numbers or len(set(cells)) < 0.9 * len(cells):
@@ -28,7 +31,7 @@ def why_numbers_are_names(head: Head, row: Row) -> str | None:
     above_fractions = whole and sum(not cell.lstrip("-").isdecimal() for cell in others) > 0.8 * len(others)
     lengths = set(map(len, numbers))
     like_codes = whole and max(lengths) - min(lengths) <= 1 and (min(lengths) >= 3 or len(numbers) >= 8)
-    like_names = above_fractions or like_codes or _rises(numbers)
+    like_names = above_fractions or like_codes or _rises([corner] * corner.isdecimal() + numbers)
 
     has_word_ids = sum(kind_of(name) == WORD for name in ids) > len(ids) / 2
     if len(row.cells) == head.width - 1 and kind_of(corner) == NUMBER:

@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from typing import Literal
 
+import numpy as np
+import pandas as pd
+
 from fststmf_core.reading import vocabulary as words
 
 _MORE_THAN_ANY_COHORT = 5000
@@ -14,8 +17,10 @@ def guess_orientation(
     column_names: Sequence[str],
     other_columns: Sequence[str],
     other_rows: Sequence[str],
+    has_groups: bool,
+    some_values: np.ndarray,
 ) -> tuple[Literal["rows", "columns"], str]:
-    """The orientation, and a note with the reason. `other_*` name the columns and rows of text."""
+    """The orientation, and a note with the reason. `other_*` name the columns and rows that may be labels."""
     in_rows, in_columns = words.gene_likeness(row_names), words.gene_likeness(column_names)
     n_columns = len(column_names)
     # Each clue's weight is positive for samples in columns.
@@ -32,6 +37,11 @@ def guess_orientation(
         * (n_columns > max(_MORE_THAN_ANY_COHORT, 3 * len(row_names)) and any(column_names)),
         "there are more rows than cohorts have samples": 0.3
         * (len(row_names) > max(_MORE_THAN_ANY_COHORT, 3 * n_columns)),
+        "a column sorts the rows into a few groups": -0.25 * has_groups,
+        "the rows differ in level as genes do": 0.3
+        * (any(column_names) and _columns_set_the_level(some_values.T)),
+        "the columns differ in level as genes do": -0.3
+        * (any(column_names) and _columns_set_the_level(some_values)),
     }
     total = sum(clues.values())
     if abs(total) < 0.2:
@@ -43,3 +53,12 @@ def guess_orientation(
     reason = max(clues, key=lambda clue: clues[clue] * total)
     doubt = " This is a guess: set the orientation if it is wrong." if abs(total) < 0.6 else ""
     return side, f"Samples are in {side}: {reason}.{doubt}"
+
+
+def _columns_set_the_level(values: np.ndarray) -> bool:
+    """Unless they were centred, genes differ from each other far more than samples do."""
+    if min(values.shape) < 10:
+        return False
+    ranks = pd.DataFrame(pd.Series(values.ravel()).rank().to_numpy().reshape(values.shape))
+    spread = pd.Series(ranks.to_numpy().ravel()).var()
+    return bool(ranks.mean(axis=0).var() > 0.6 * spread and ranks.mean(axis=1).var() < 0.2 * spread)

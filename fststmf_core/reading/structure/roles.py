@@ -11,6 +11,8 @@ from fststmf_core.reading.structure.header import Header
 from fststmf_core.reading.tables.cells import EMPTY, NUMBER, PLACEHOLDER, WORD, kind_of
 from fststmf_core.reading.tables.grid import Grid
 
+_MOST_LABEL_ROWS = 500
+
 
 @dataclass
 class Structure:
@@ -39,9 +41,9 @@ def find_structure(grid: Grid, header: Header, known: list[int] | None, notes: l
     def is_spoilt_sample(j: int) -> bool:
         """A sample in which most cells say "low" or "failed" is still a sample."""
         name = header.names[j]
-        if name in words.ABOUT_GENE or name in words.ABOUT_SAMPLE or not clean:
+        if name in words.ABOUT_GENE or name in words.ABOUT_SAMPLE:
             return False
-        if words.is_sample_name(name) and words.is_sample_name(header.names[clean[-1]]):
+        if clean and words.is_sample_name(name) and words.is_sample_name(header.names[clean[-1]]):
             return True
         amid = j - 1 > first and j - 1 in clean and j + 1 in clean
         return numbers[j] > 0 and (amid or _n_words(grid, rows & is_word[:, j], j) <= 3)
@@ -83,6 +85,10 @@ def _sort_rows(
     spaced_names = (
         sum(" " in name or ":" in name for name in names[top : top + 50]) > min(50, bottom - top) / 3
     )
+    may_label = (n_words > len(columns) / 2) & (len(columns) > 1)
+    may_label[:top] |= (n_numbers[:top] == 0) & (n_words[:top] > 1)  # known for only some samples
+    may_label[top : bottom + 1] = False
+    may_label &= np.count_nonzero(may_label) <= _MOST_LABEL_ROWS
     labels, remarks = [], []
     for i in np.flatnonzero(n_numbers <= n_words).tolist():
         name, width, outside = names[i], grid.widths[i], not top <= i <= bottom
@@ -101,7 +107,7 @@ def _sort_rows(
         if is_header or (n_numbers[i] == 0 and name.startswith(("#", "!", "//")) and kind_of(name) == WORD):
             rows[i] = False
             remarks += [] if name.endswith("_table_end") else [i]
-        elif n_words[i] > len(columns) / 2 and len(columns) > 1 and outside and width > columns[-1]:
+        elif may_label[i] and width > columns[-1]:
             if not _is_stray_row(grid, i, is_word, among, slice(top, bottom + 1)):
                 rows[i] = False
                 labels.append(i)
@@ -113,8 +119,8 @@ def _sort_rows(
     if remarks:
         lines = listed([str(line) for line in grid.lines[remarks]])
         notes.append(
-            f"Skipped {counted(len(remarks), 'line')} of comments, footers or repeated headers (line {lines}), "
-            f"starting {shortened(names[remarks[0]], 60)!r}."
+            f"Skipped {counted(len(remarks), 'line')} of comments, footers or repeated headers (line "
+            f"{lines}), starting {shortened(names[remarks[0]], 60)!r}."
         )
     if grid.n_empty_rows:
         notes.append(f"Skipped {counted(grid.n_empty_rows, 'empty row')}.")

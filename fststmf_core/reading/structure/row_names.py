@@ -22,7 +22,7 @@ def find_id_column(grid: Grid, header: Header, structure: Structure, notes: list
     is_sure = corner not in words.ROW_NUMBER or (not corner and any(header.names))
     if header.line and corner in words.ANY_ID and (is_sure or first in structure.text or _are_codes(names)):
         return first
-    if first != varied and named_ids:
+    if named_ids and (first != varied or corner in words.ABOUT_GENE):
         return named_ids[0]
     if varied is not None and (varied == first or not _are_codes(names)):
         return varied
@@ -100,5 +100,5 @@ def _stands_out(grid: Grid, header: Header, structure: Structure, codes: list[st
     if len(codes) >= 50 and all(len(np.unique(column)) < 0.7 * len(codes) for column in values.T[1:]):
         return True  # counts repeat
     with np.errstate(invalid="ignore", over="ignore"):
-        rising = (np.diff(values, axis=0) > 0).all(axis=0)
-    return len(codes) >= 10 and bool(rising[0]) and not rising[1:].any()
+        rising = np.flatnonzero((np.diff(values, axis=0) > 0).all(axis=0))
+    return len(codes) >= 10 and rising.tolist() == [0]

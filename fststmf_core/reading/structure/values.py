@@ -22,14 +22,16 @@ def take_values(
     values = grid.release(rows, columns)
     if (infinite := np.isinf(values)).any():
         i, j = divmod(int(infinite.argmax()), len(columns))
+        first = place(grid.lines[rows][i], grid.columns[columns[j]], header)
         notes.append(
             f"Infinite values (the logarithm of 0 is one) were read as missing, in "
-            f"{counted(np.count_nonzero(infinite), 'cell')}, first at {place(grid.lines[rows][i], grid.columns[columns[j]], header)}."
+            f"{counted(np.count_nonzero(infinite), 'cell')}, first at {first}."
         )
         values[infinite] = np.nan
     if zero_is_missing and (zeros := values == 0).any():
         notes.append(
-            f"In this format 0 means not measured: {counted(np.count_nonzero(zeros), 'zero')} read as missing."
+            f"In this format 0 means not measured: {counted(np.count_nonzero(zeros), 'zero')} read as "
+            "missing."
         )
         values[zeros] = np.nan
     return values
@@ -53,7 +55,8 @@ def report_strays(grid: Grid, rows: np.ndarray, columns: list[int], header: Head
     ]
     more = f"; and {len(at_rows) - len(shown):,} more" if len(at_rows) > len(shown) else ""
     return [
-        f"Text among the numbers was read as missing, in {counted(len(at_rows), 'cell')}: {'; '.join(places)}{more}."
+        f"Text among the numbers was read as missing, in {counted(len(at_rows), 'cell')}: "
+        f"{'; '.join(places)}{more}."
     ]
 
 

@@ -19,8 +19,9 @@ def check_widths(grid: Grid, rows: np.ndarray, header: Header, table: Table, not
     expected = f"where the {'header has' if header.line else 'other lines have'} {width:,}"
     if (long := np.flatnonzero(widths > len(header.names))).size:
         raise InputError(
-            f"Line {lines[long[0]]} has {widths[long[0]]:,} cells {expected}, so its values cannot be assigned. "
-            "Remove the extra cells, quote names that contain the delimiter, or set the header row."
+            f"Line {lines[long[0]]} has {widths[long[0]]:,} cells {expected}, so its values cannot be "
+            "assigned. Remove the extra cells, quote names that contain the delimiter, or set the header "
+            "row."
         )
     short = np.flatnonzero(widths < width)
     if table.ends_abruptly and len(grid.lines):
@@ -37,9 +38,9 @@ def check_widths(grid: Grid, rows: np.ndarray, header: Header, table: Table, not
         return
     if table.delimiter == "":
         raise InputError(
-            f"Line {lines[short[0]]} has {counted(widths[short[0]], 'cell')} {expected}, and with spaces between "
-            "cells there is no telling which is missing. The file may be truncated; if not, write NA in empty "
-            "cells, or save it with tabs or commas."
+            f"Line {lines[short[0]]} has {counted(widths[short[0]], 'cell')} {expected}, and with spaces "
+            "between cells there is no telling which is missing. The file may be truncated; if not, write "
+            "NA in empty cells, or save it with tabs or commas."
         )
     doubt = " The file may be truncated." if short.tolist() == [len(widths) - 1] else ""
     notes.append(

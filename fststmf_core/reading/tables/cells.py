@@ -20,10 +20,8 @@ _PLACEHOLDER = re.compile(
 )
 _INFINITY = re.compile(r"[+-]?(inf(inity)?|∞|1\.#inf0*)", re.I | re.ASCII)
 PLAIN_NUMBER = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?"
-_NUMBER = re.compile(
-    rf"{PLAIN_NUMBER}|[+-]?(?:[1-9]\d{{0,2}}(?:(?:,\d{{3}})+|(?:[ ']\d{{3}})+)|[1-9]\d?(?:,\d\d)+,\d{{3}})(?:\.\d*)?",
-    re.ASCII,
-)
+_GROUPED = r"[1-9]\d{0,2}(?:(?:,\d{3})+|(?:[ ']\d{3})+)|[1-9]\d?(?:,\d\d)+,\d{3}"  # the last as in India
+_NUMBER = re.compile(rf"{PLAIN_NUMBER}|[+-]?(?:{_GROUPED})(?:\.\d*)?", re.ASCII)
 _TYPOGRAPHY = str.maketrans("−–‐‑－\u00a0\u202f\u2009’．０１２３４５６７８９", "-----   '.0123456789")
 _SWAP_MARKS = str.maketrans(".,", ",.")
 _NO_GROUPS = str.maketrans("", "", ", '")

@@ -19,18 +19,22 @@ def guess_delimiter(lines: Iterator[str]) -> str:
         size += len(line)
         if len(sample) == 80 or (size > 2**17 and len(sample) >= 8):
             break
-    sample = sample[-max(12, len(sample) // 2) :]  # titles are at the top
+    top, sample = sample[:12], sample[-max(12, len(sample) // 2) :]  # titles are at the top
     if not sample:
         return "\t"
 
     bare = [re.sub(r'"[^"]*"', "", line) for line in sample]
-    present, regular, numeric = {}, {}, {}
+    present, regular, numeric, at_top = {}, {}, {}, {}
     for delimiter in DELIMITER_NAMES:
         rows = [split_line(line, delimiter) or split_plainly(line, delimiter) for line in sample]
         widths = Counter(len(row) for row in rows if len(row) > 1)
         unquoted = sum((delimiter or " ") in line or (not delimiter and "\t" in line) for line in bare)
         present[delimiter] = min(widths.total(), unquoted) / len(rows)
         regular[delimiter] = max(widths.values(), default=0) / len(rows)
+        # Lists within cells ("11;25;40") can be as regular as the cells, but the header has none.
+        usual = max(widths, key=widths.__getitem__, default=0)
+        is_mark = usual > 3 and delimiter.strip(" ")
+        at_top[delimiter] = sum(line.count(delimiter) >= usual - 2 for line in top) if is_mark else 0
         cells = (cleaned(cell) for row in rows if len(row) > 1 for cell in row[:10] + row[10:][-30:])
         lengths = [len(cell) * (kind_of(cell) in (NUMBER, MISSING)) - len(cell) / 2 for cell in cells]
         numeric[delimiter] = 0.5 + sum(lengths) / max(2 * sum(map(abs, lengths)), 1)  # share of characters
@@ -42,6 +46,7 @@ def guess_delimiter(lines: Iterator[str]) -> str:
             m == "\t" and numeric[m] > 0,
             numeric[m] > 0,
             regular[m] >= 0.6,
+            at_top[m] * all(at_top[other] for other in marks if regular[other] >= 0.6),
             numeric[m],
             regular[m],
         ),

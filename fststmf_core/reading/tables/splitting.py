@@ -28,7 +28,7 @@ def split_block(piece: bytes, first_line: int, delimiter: str) -> Block:
 
 
 def _split_at_every_delimiter(piece: bytes, first_line: int, delimiter: str) -> Block:
-    """Arrow keeps strings end to end, so deleting the delimiters makes the cells: twice as quick as its split."""
+    """Arrow keeps strings end to end, so deleting the delimiters makes the cells, quicker than its split."""
     if delimiter == BLANKS:
         lines = pc.ascii_trim_whitespace(_split_at_every_delimiter(piece, first_line, "\n").cells)
         rows = pc.ascii_split_whitespace(lines)
