@@ -19,7 +19,7 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--id-column", metavar="COLUMN", help="the column of row names: its name, its number from 1, or none"
     )
-    group.add_argument("--measure", metavar="NAME", help="the measure to read, where a sample has several")
+    group.add_argument("--measure", metavar="NAME", help="the measure to read, or all for every number")
     group.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     group.add_argument("--sheet", help="a workbook's sheet or an archive's file: its name or number from 1")
     group.add_argument(
