@@ -45,4 +45,4 @@ def draw_recipes(workspace: Workspace, record: Record) -> None:
     if language == "Python":
         st.code(python_script(record), "python")
     else:
-        st.code(command_line(record), "bash", wrap_lines=True)
+        st.code(command_line(record), language=None, wrap_lines=True)
