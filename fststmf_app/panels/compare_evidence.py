@@ -1,13 +1,13 @@
 """The results of a strategy study, as far as it has come."""
 
+from collections.abc import Callable
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
 from fststmf_app.loading import with_suggestion
 from fststmf_app.page import go_to
-from fststmf_app.panels.compare_shared import show_drawing
+from fststmf_app.panels.compare_shared import show_drawing, show_table
 from fststmf_app.widgets.binding import choice, sections
 from fststmf_app.widgets.text import plain
 from fststmf_app.workspace import Workspace
@@ -84,40 +84,18 @@ def _show(figure: figures.Captioned, key: str, live: bool) -> None:
     st.caption(plain(figure.caption))
 
 
-def _table(table: pd.DataFrame, key: str) -> None:
-    numbers = {name: st.column_config.NumberColumn(format="%.3g") for name in table.select_dtypes("float")}
-    st.dataframe(
-        table,
-        hide_index=True,
-        column_config=numbers,
-        row_height=30,
-        height="content",
-        placeholder="–",
-        key=key,
-    )
-
-
-def _log_time(workspace: Workspace) -> bool:
-    return st.toggle("Log time", **choice(workspace, "study_log_time", True))
-
-
-def _draw_errors(workspace: Workspace, evidence: Evidence, live: bool) -> None:
+def _draw_over_time(
+    view: Callable[[Evidence, bool], figures.Captioned], workspace: Workspace, evidence: Evidence, live: bool
+) -> None:
     chart = st.container()
-    log_time = _log_time(workspace)
+    log_time = st.toggle("Log time", **choice(workspace, "study_log_time", True))
     with chart:
-        _show(figures.error_over_time(evidence, log_time), "error_over_time", live)
+        _show(view(evidence, log_time), view.__name__, live)
 
 
 def _draw_criteria(workspace: Workspace, evidence: Evidence, live: bool) -> None:
     _show(figures.time_to_match(evidence), "time_to_match", live)
     _show(figures.final_errors(evidence), "final_error", live)
-
-
-def _draw_ranks(workspace: Workspace, evidence: Evidence, live: bool) -> None:
-    chart = st.container()
-    log_time = _log_time(workspace)
-    with chart:
-        _show(figures.rank_over_time(evidence, log_time), "rank_over_time", live)
 
 
 def _draw_significance(workspace: Workspace, evidence: Evidence, live: bool) -> None:
@@ -134,7 +112,7 @@ def _draw_significance(workspace: Workspace, evidence: Evidence, live: bool) -> 
                 **choice(workspace, "study_criterion", "both"),
             )
             _show(figures.critical_difference_diagram(evidence, criterion), "critical_difference", live)
-    _table(average_ranks_table(evidence), "average_ranks")
+    show_table(average_ranks_table(evidence), "average_ranks")
     st.caption("Average ranks; 1 is best. Methods that never reach STMF's final error share the last places.")
 
 
@@ -148,7 +126,7 @@ def _draw_shapes(workspace: Workspace, evidence: Evidence, live: bool) -> None:
             "compare on **Paper: shape**."
         )
         return
-    _table(shape_table(evidence), "shapes")
+    show_table(shape_table(evidence), "shapes")
     columns = st.columns(2)
     for place, effect in enumerate(effects):
         with columns[place % 2]:
@@ -157,14 +135,14 @@ def _draw_shapes(workspace: Workspace, evidence: Evidence, live: bool) -> None:
 
 
 def _draw_scores(workspace: Workspace, evidence: Evidence, live: bool) -> None:
-    _table(summary_table(evidence), "study_scores")
+    show_table(summary_table(evidence), "study_scores")
     st.caption(SUMMARY_NOTE)
 
 
-_SECTIONS = {
-    "Error over time": _draw_errors,
+_SECTIONS: dict[str, Callable[[Workspace, Evidence, bool], None]] = {
+    "Error over time": partial(_draw_over_time, figures.error_over_time),
     "Speed and final error": _draw_criteria,
-    "Ranking": _draw_ranks,
+    "Ranking": partial(_draw_over_time, figures.rank_over_time),
     "Significance": _draw_significance,
     "Tall or wide": _draw_shapes,
     "Scores": _draw_scores,

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from fststmf_app.page import go_to
-from fststmf_app.panels.compare_shared import WITH_FACTORS, forecast, show_drawing, watch
+from fststmf_app.panels.compare_shared import WITH_FACTORS, forecast, show_drawing, show_table, watch
 from fststmf_app.panels.prepare_result import ensure_prepared
 from fststmf_app.widgets.binding import choice
 from fststmf_app.widgets.charts import show_figure
@@ -163,8 +163,7 @@ def _draw_consensus(workspace: Workspace, survey: Survey, suggestion: RankSugges
             if annotations
             else None
         )
-        numbers = {name: st.column_config.NumberColumn(format="%.3g") for name in ("RMSE-P", "Cophenetic")}
-        st.dataframe(suggestion.table(), hide_index=True, column_config=numbers, placeholder="–")
+        show_table(suggestion.table(), "rank_choices")
         st.download_button(
             "All ranks as CSV",
             lambda: csv_bytes(survey_table(survey), index=False),

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from fststmf_app.widgets.charts import show_figure
@@ -30,6 +31,14 @@ def show_drawing(drawing: Drawing, key: str, live: bool) -> None:
         st.echarts_chart(as_echarts(drawing), height=drawing.height, key=f"{key}_live")
     else:
         show_figure(as_plotly(drawing), key, "svg")
+
+
+def show_table(table: pd.DataFrame, key: str) -> None:
+    def digits(number: float) -> str:
+        return f"{number:,.0f}" if abs(number) >= 99.95 else f"{number:#.3g}"
+
+    styled = table.style.format(digits, subset=list(table.select_dtypes("float")), na_rep="–")
+    st.dataframe(styled, hide_index=True, row_height=30, height="content", placeholder="–", key=key)
 
 
 def watch(workspace: Workspace, name: str, inputs: Any, draw: Callable[[Any, bool], None]) -> None:

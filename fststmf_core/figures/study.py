@@ -132,6 +132,7 @@ def shape_histogram(evidence: Evidence, effect: ShapeEffect) -> Captioned:
         "Final error, tall − wide (% of STMF's first error)",
         evidence.cases.capitalize(),
         height=240,
+        y_range=(0, max(int(np.ceil(1.2 * top)), 5)),
         labels=[Label(mean, top, f"mean {mean:+.2g}", "top")],
     )
     caption = (

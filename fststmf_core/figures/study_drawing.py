@@ -126,7 +126,11 @@ def as_plotly(drawing: Drawing) -> go.Figure:
     x_range = np.log10(drawing.x_range) if drawing.log_x and drawing.x_range else drawing.x_range
     figure.update_xaxes(range=x_range, zeroline=False, dtick=1 if drawing.whole_x else None)
     if drawing.log_x:
-        figure.update_xaxes(type="log", exponentformat="none", minorloglabels="complete", tickformat=",~g")
+        shown = np.concatenate([drawing.x_range or (), *(mark.points[:, 0] for mark in drawing.marks)])
+        decades = np.ptp(np.log10(shown)) if shown.size else 0
+        # Left to itself, Plotly labels every digit, and they overlap.
+        step = 1 if decades > 2.5 else "D2" if decades > 0.7 else None
+        figure.update_xaxes(type="log", dtick=step, minorloglabels="complete", tickformat=",~g")
     figure.update_yaxes(range=drawing.y_range, zeroline=False, visible=bool(drawing.y_title or drawing.rows))
     if rows := drawing.rows:
         figure.update_yaxes(tickvals=list(range(len(rows))), ticktext=rows, range=[len(rows) - 0.5, -0.5])
@@ -175,19 +179,10 @@ def as_echarts(drawing: Drawing) -> dict[str, Any]:
     y_axis = _axis(drawing.y_title, drawing.y_range, 50) | {"type": "value", "show": bool(drawing.y_title)}
     if drawing.rows:
         y_axis = {"type": "category", "data": drawing.rows, "inverse": True, "axisLine": {"onZero": False}}
-    left, right = (
-        round(letters * _PIXELS_A_LETTER)
-        for letters in (max(map(len, drawing.rows), default=drawing.margin), drawing.margin)
-    )
+    side = max(round(drawing.margin * _PIXELS_A_LETTER), 20)
     return {
         "animation": False,
-        "grid": {
-            "left": max(left + 15, 70),
-            "right": max(right, 25),
-            "top": 35,
-            "bottom": 50,
-            "containLabel": False,
-        },
+        "grid": {"left": side, "right": side, "top": 35, "bottom": 10},
         "legend": {"type": "scroll", "top": 0, "data": drawing.legend, "show": bool(drawing.legend)},
         "xAxis": x_axis | ({"minInterval": 1} if drawing.whole_x else {}),
         "yAxis": y_axis,
