@@ -24,9 +24,12 @@ _SCORES = (
     "classes are the same, and about 0 by chance. The silhouette is near 1 when the classes lie apart in "
     "U (or W), and 0 or less when they overlap. No method saw the annotations."
 )
-_TEST_COLUMNS = {
+_TEST_COLUMNS: dict[str, Any] = {
     "annotation": "Annotation",
     "factor": "Factor",
+    "q": st.column_config.NumberColumn(
+        "Corrected p (q)", help="Benjamini-Hochberg, over all factors and annotations.", format="%.2g"
+    ),
     "highest": st.column_config.TextColumn("High in", help="The classes, or the end of the scale."),
     "lowest": "Low in",
     "effect": st.column_config.ProgressColumn(
@@ -35,9 +38,6 @@ _TEST_COLUMNS = {
         format="%.2f",
         min_value=0,
         max_value=1,
-    ),
-    "q": st.column_config.NumberColumn(
-        "Corrected p (q)", help="Benjamini-Hochberg, over all factors and annotations.", format="%.2g"
     ),
     "p": st.column_config.NumberColumn("p", format="%.2g"),
     "test": "Test",

@@ -1,6 +1,7 @@
 """Each factor's top genes, ready to copy."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -17,7 +18,7 @@ from fststmf_core.runs.analysis import Analysis
 
 _COUNTS = (10, 20, 50, 100, 200, 500)
 _LISTS_A_ROW = 3
-_COLUMNS = {
+_COLUMNS: dict[str, Any] = {
     "factor": "Factor",
     "rank": "Rank",
     "gene": "Gene",

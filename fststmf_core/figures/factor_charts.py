@@ -20,8 +20,11 @@ from fststmf_core.interpretation.samples import SampleMap, map_samples
 from fststmf_core.runs.analysis import Analysis
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "triangle-down", "x")
-_MOST_ARROWS = 6
-_MOST_BOXED_FACTORS = 8
+# A factor that points mostly out of the map gets no line.
+_SHORTEST_ARROW = 0.35
+_MOST_BOXED_FACTORS = 10
+# Past this many factors, axes say F1 for Factor 1.
+_MOST_SPELLED_OUT = 4
 
 
 def sample_map(
@@ -42,11 +45,12 @@ def sample_map(
             figure.add_scatter(**trace | ({"showlegend": False} if column > 1 else {}), row=1, col=column)
         _add_arrows(figure, column, factors, places)
         for update, axis in ((figure.update_xaxes, 0), (figure.update_yaxes, 1)):
-            title = {"text": f"Component {axis + 1} ({places.explained[axis]:.0%})", "standoff": 4}
-            update(title=title, showgrid=False, zeroline=False, showline=True, row=1, col=column)
+            text = f"Component {axis + 1} ({places.explained[axis]:.0%})"
+            lines = {"showgrid": False, "zeroline": False, "showline": True}
+            update(title={"text": text, "standoff": 4}, row=1, col=column, **lines)
     title = safe(shortened(annotation or "Dominant factor", 22))
     bar = {"title": {"text": title}, "thickness": 10}
-    legend = {"title": {"text": title}, "itemsizing": "constant"}
+    legend = {"title": {"text": title}, "itemsizing": "constant", "tracegroupgap": 0}
     return finish(figure, 340, legend=legend, coloraxis={"colorscale": SEQUENTIAL, "colorbar": bar})
 
 
@@ -62,7 +66,7 @@ def contingency_chart(analysis: Analysis, keys: Sequence[str], annotation: str) 
     for column, key in enumerate(keys, 1):
         counts = contingency(factors_of(analysis, key), known)
         figure.add_heatmap(
-            x=list(counts.columns),
+            x=_axis_names(list(counts.columns)),
             y=classes,
             z=counts.div(counts.sum(axis=1), axis=0).to_numpy(),
             text=counts.to_numpy().astype(str).tolist(),
@@ -91,21 +95,25 @@ def weights_chart(analysis: Analysis, key: str, annotation: str) -> go.Figure:
     samples = np.array([safe(shortened(sample)) for sample in factors.U.index])
     for column, name in enumerate(names, 1):
         weights = factors.U[name].to_numpy()
-        common = {"hovertemplate": "%{text}<br>%{x}<br>%{y:.3~g}<extra></extra>", "row": 1, "col": column}
+        common = {"hovertemplate": "%{text}<br>%{y}<br>%{x:.3~g}<extra></extra>", "row": 1, "col": column}
         if is_classes(known):
             for label, colour, members in _classes(known, None):
                 points = {
-                    "y": weights[members],
+                    "x": weights[members],
                     "text": samples[members],
                     "marker": {"color": colour, "size": 3},
                 }
                 figure.add_box(name=label, boxpoints="all", pointpos=0, jitter=0.6, **points, **common)
         else:
             marker = {"color": factors.method.colour, "size": 5}
-            figure.add_scatter(x=known, y=weights, text=samples, mode="markers", marker=marker, **common)
-    kind = "category" if is_classes(known) else "linear"
-    figure.update_xaxes(title={"text": safe(shortened(annotation)), "standoff": 4}, type=kind)
-    return finish(figure, 300, y_title=f"Weight in {factors.letters[0]}", showlegend=False)
+            figure.add_scatter(x=weights, y=known, text=samples, mode="markers", marker=marker, **common)
+    figure.update_xaxes(
+        title={"text": f"Weight in {factors.letters[0]}", "standoff": 4, "font": {"size": 12}}
+    )
+    if is_classes(known):
+        figure.update_yaxes(type="category", autorange="reversed", dtick=1)
+    height = max(280, 90 + 24 * known.nunique() * is_classes(known))
+    return finish(figure, height, y_title=safe(shortened(annotation)), showlegend=False)
 
 
 def terms_chart(analysis: Analysis, keys: Sequence[str], sample: int, gene: int) -> go.Figure:
@@ -120,7 +128,7 @@ def terms_chart(analysis: Analysis, keys: Sequence[str], sample: int, gene: int)
         lost = [cell.winner not in (None, place) for place in range(len(colours))]
         fills = ["rgba(0,0,0,0)" if beaten else colour for colour, beaten in zip(colours, lost, strict=True)]
         figure.add_bar(
-            x=factors.names,
+            x=_axis_names(factors.names),
             y=cell.terms,
             base=None if factors.tropical else np.cumsum(cell.terms) - cell.terms - factors.shift,
             texttemplate="<b>%{customdata:.3~g}</b>",
@@ -140,6 +148,10 @@ def terms_chart(analysis: Analysis, keys: Sequence[str], sample: int, gene: int)
                 line = {"color": GUIDE_COLOUR, "dash": dash, "width": 2}
                 figure.add_hline(level, line=line, name=name, showlegend=column == 1, row=1, col=column)
     return finish(figure, 320, y_title="Term of the factor")
+
+
+def _axis_names(names: list[str]) -> list[str]:
+    return names if len(names) <= _MOST_SPELLED_OUT else [f"F{number + 1}" for number in range(len(names))]
 
 
 def _panels(titles: Sequence[str], **options: Any) -> go.Figure:
@@ -184,9 +196,10 @@ def _points(factors: Factors, points: np.ndarray, known: pd.Series | None) -> It
 
 
 def _add_arrows(figure: go.Figure, column: int, factors: Factors, places: SampleMap) -> None:
-    """The direction in which each of the largest factors grows."""
+    """The direction in which each factor grows."""
     reach = 0.8 * np.quantile(np.linalg.norm(places.points, axis=1), 0.95)
-    shown = [place for place, share in enumerate(factors.shares) if share > 0][:_MOST_ARROWS]
+    lengths = np.linalg.norm(places.directions, axis=1) * (factors.shares.to_numpy() > 0)
+    shown = np.flatnonzero(lengths > _SHORTEST_ARROW)
     for place, (x, y) in zip(shown, places.directions[shown] * reach, strict=True):
         line = {"line": {"color": GUIDE_COLOUR, "width": 1}, "layer": "below"}
         figure.add_shape(type="line", x0=0, y0=0, x1=x, y1=y, row=1, col=column, **line)

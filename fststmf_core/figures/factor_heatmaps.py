@@ -85,11 +85,11 @@ def sample_heatmap(
     ]
     columns, rows = Blocks(view.samples, MOST_COLUMNS), Blocks(Axis("", names), len(names))
     parts = [(factors.U, factors.sample_contrasts, factors.U_is_bound) for factors in all_factors]
-    cells = _Cells(*(np.hstack(tables) for tables in zip(*parts, strict=True)), columns, rows)
+    cells = _Cells([np.hstack(tables) for tables in zip(*parts, strict=True)], columns, rows)
     frame = Frame([""], columns, rows, view.tracks, 70 + min(len(names) * _FACTOR_PIXELS, 900))
     frame.divide_rows(np.cumsum([len(factors.names) for factors in all_factors])[:-1])
     cells.draw(frame, 0, "")
-    return _finished(frame, [cells], "Difference from the factor's mean", columns, rows)
+    return _finished(frame, [cells], "From the factor's mean, in SDs", columns, rows)
 
 
 def gene_heatmap(analysis: Analysis, keys: Sequence[str] | None = None, view: View | None = None) -> Heatmap:
@@ -103,7 +103,7 @@ def gene_heatmap(analysis: Analysis, keys: Sequence[str] | None = None, view: Vi
     panels = []
     for place, (factors, title) in enumerate(zip(all_factors, titles, strict=True)):
         tables = factors.V, factors.gene_contrasts, factors.V_is_bound
-        panels.append(_Cells(*(table.to_numpy() for table in tables), columns, rows))
+        panels.append(_Cells([table.to_numpy() for table in tables], columns, rows))
         panels[-1].draw(frame, place, title)
     return _finished(frame, panels, "Difference from the gene's mean", columns, rows)
 
@@ -111,9 +111,8 @@ def gene_heatmap(analysis: Analysis, keys: Sequence[str] | None = None, view: Vi
 class _Cells:
     """Entries coloured by their contrast. A block in which none wins a cell is grey and shows its bound."""
 
-    def __init__(
-        self, entries: np.ndarray, contrasts: np.ndarray, is_bound: np.ndarray, columns: Blocks, rows: Blocks
-    ) -> None:
+    def __init__(self, tables: Sequence[np.ndarray], columns: Blocks, rows: Blocks) -> None:
+        entries, contrasts, is_bound = tables
         self.contrasts = pooled_means(np.where(is_bound, np.nan, contrasts), columns, rows)
         self.entries = pooled_means(np.where(is_bound, np.nan, entries), columns, rows)
         self.bounds = np.where(np.isnan(self.entries), pooled_means(entries, columns, rows), np.nan)

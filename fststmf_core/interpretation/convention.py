@@ -83,8 +83,9 @@ class Factors:
 
     @property
     def sample_contrasts(self) -> pd.DataFrame:
-        """U (or W) about each factor's mean, in the data's units."""
-        return self.U - self.U.mean()
+        """U (or W) about each factor's mean, over one spread for all factors: W's units are not U's."""
+        deviations = self.U - self.U.mean()
+        return deviations / (deviations.to_numpy().std() or 1)
 
     @property
     def gene_contrasts(self) -> pd.DataFrame:

@@ -65,7 +65,7 @@ def _relations(analysis: Analysis, key: str, annotation: str) -> dict[str, str]:
         if test.q >= SIGNIFICANT:
             link = f"No clear link to {annotation}"
         elif classes:
-            link = f"{annotation}: high in {test.highest}; low in {test.lowest}"
+            link = f"{annotation}: high in {test.highest}"
         else:
             link = f"Goes with {test.highest} {annotation}"
         relations[test.factor] = f"{link} (q = {test.q:.1g})"

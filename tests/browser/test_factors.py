@@ -95,7 +95,7 @@ def test_brca_leads_to_pam50_and_a_gene_list_with_nothing_set(page, server):
     expect(page.get_by_text(re.compile("match PAM50.*Adjusted Rand index"))).to_be_visible()
     expect(chart(page, "contingency")).to_contain_text("Basal")
     section(page, "Top genes")
-    expect(page.get_by_text(re.compile("PAM50: high in [^;]*Basal")).first).to_be_visible()
+    expect(page.get_by_text(re.compile("PAM50: high in .*Basal")).first).to_be_visible()
     luminal = page.get_by_test_id("stCode").filter(has_text="ESR1").first
     assert {"ESR1", "PGR"} <= set(luminal.inner_text().split())
 

@@ -66,7 +66,7 @@ def test_a_large_matrix_is_pooled_and_says_so_and_a_region_is_not():
     assert "mean of the given cells of 3 genes × 2 samples" in whole.notes[0]
     part = heatmap({"all": matrix}, View(replace(samples, window=(7, 90)), replace(genes, window=(900, 950))))
     assert_allclose(cells(part.figure)[0].z, matrix[7:90, 900:950].T, atol=1e-6)
-    assert not part.pooled and part.figure.layout.yaxis.title.text == "50 of 1,200 genes"
+    assert not part.pooled and part.figure.layout.yaxis.title.text == f"50 of {3 * MOST_ROWS:,} genes"
 
 
 def test_each_track_has_a_row_and_colours_of_its_own():

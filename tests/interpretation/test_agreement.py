@@ -62,7 +62,7 @@ def test_the_map_is_a_principal_component_analysis():
 def test_the_planted_classes_are_found_and_named():
     assert leading_annotation(ANALYSIS) == "kind"
     cards = portraits(ANALYSIS, "two_sided", "kind")
-    assert [card.relation.split(";")[0] for card in cards] == [f"kind: high in {label}" for label in "ABC"]
+    assert [card.relation.split(" (")[0] for card in cards] == [f"kind: high in {label}" for label in "ABC"]
     assert [(card.n_samples, card.genes[0]) for card in cards] == [(18, "g0"), (12, "g10"), (6, "g20")]
     assert portraits(ANALYSIS, "two_sided", "age")[0].relation.startswith("Goes with low age")
     assert portraits(ANALYSIS, "two_sided", "batch")[0].relation.startswith("No clear link to batch")

@@ -25,7 +25,7 @@ def fitted(dataset):
 def markers(analysis, key, label):
     """The top genes of the factors that are high in a class."""
     cards = portraits(analysis, key, leading_annotation(analysis))
-    names = [card.name for card in cards if label in card.relation.partition("; low")[0]]
+    names = [card.name for card in cards if label in card.relation]
     table = top_genes(analysis, key, 30)
     return set(enrichment_list(table["gene"][table["factor"].isin(names)], analysis.dataset))
 

@@ -21,7 +21,7 @@ Kind = Literal["values", "residuals", "missing"]
 Centres = Callable[[np.ndarray], np.ndarray]
 Panel = np.ndarray | Callable[[], np.ndarray]
 
-MOST_ROWS = 400
+MOST_ROWS = 500
 # Shared between the panels, of which each keeps at least `LEAST_COLUMNS`.
 MOST_COLUMNS = 800
 LEAST_COLUMNS = 250
