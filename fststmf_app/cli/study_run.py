@@ -2,7 +2,8 @@
 
 import argparse
 import logging
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 
 from fststmf_app.cli.progress_bar import progress_bar
 from fststmf_app.cli.study_plan import planned_study
@@ -44,10 +45,16 @@ def _pool(arguments: argparse.Namespace, study: Study) -> AbstractContextManager
         return local_threads(
             default_workers(study.shapes) if arguments.workers is None else arguments.workers
         )
-    # Dask logs a lost scheduler at length, and we say it in a line.
-    for name in ("distributed.client", "distributed.batched"):
-        logging.getLogger(name).disabled = True
-    return dask_cluster(arguments.scheduler)
+    return _quiet_cluster(arguments.scheduler)
+
+
+@contextmanager
+def _quiet_cluster(address: str) -> Iterator[Pool]:
+    """Dask and what it runs on log a lost scheduler at length, and we say it in a line."""
+    with dask_cluster(address) as pool:
+        for logger in map(logging.getLogger, ("distributed", "distributed.client", "tornado", "asyncio")):
+            logger.handlers, logger.propagate = [logging.NullHandler()], False
+        yield pool
 
 
 def _forecast(study: Study, workers: int) -> list[str]:

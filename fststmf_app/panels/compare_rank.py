@@ -90,14 +90,16 @@ def _draw_start(workspace: Workspace, design: SurveyDesign, matrix: pd.DataFrame
         wait_until_warm(job.report)
         return survey_ranks(train, design, progress=job.report, publish=job.publish)
 
+    def start() -> None:
+        workspace.start(_JOB, work, inputs, "studies")
+
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
             "Try the ranks",
             type="primary",
             icon=":material/play_arrow:",
             disabled=same is not None and same.active,
-            on_click=workspace.start,
-            args=(_JOB, work, inputs, "studies"),
+            on_click=start,
         )
         shape = matrix.shape
         forecast(design.n_runs(shape), design.expected_seconds(shape, default_workers([shape])))

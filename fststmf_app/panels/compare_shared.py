@@ -75,7 +75,7 @@ def _draw_state(job: Job[Any], live: bool, current: bool) -> None:
         st.error(plain(job.failure), icon=":material/error:")
     elif job.state == "stopped" and (so_far is None or not so_far.n_finished):
         st.info("Stopped before any run had finished.")
-    elif job.state == "stopped" and so_far.n_finished < so_far.n_planned:
+    elif job.state == "stopped" and so_far is not None and so_far.n_finished < so_far.n_planned:
         st.info(f"Stopped. The {so_far.n_finished:,} finished runs of {so_far.n_planned:,} are kept.")
     for line in so_far.failure_summary()[:3] if so_far else ():
         st.error(plain(line), icon=":material/error:")

@@ -102,7 +102,7 @@ def completed(
             yield under_way.pop(future), _outcome(pool, future)
 
 
-def _outcome(pool: Pool, future: Future[Outcome]) -> Outcome | str:
+def _outcome(pool: Pool, future: Future[Any]) -> Any:
     try:
         return future.result()
     except Exception as error:

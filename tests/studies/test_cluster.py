@@ -112,8 +112,8 @@ def test_a_cluster_that_loses_a_worker_gives_what_threads_give(local, tmp_path):
             wait_for((out / "runs.csv").exists)
         finally:
             local.scheduler.kill()
-        (line,) = run.communicate()[1].splitlines()
-    assert run.returncode == 2 and "was lost" in line
+        said = run.communicate()[1]
+    assert (run.returncode, said.count("\n")) == (2, 1) and "was lost" in said, said
     assert 0 < StudyFolder(out).read().n_finished < 60
     assert main(words) == 0
 
