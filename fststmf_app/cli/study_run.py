@@ -52,8 +52,9 @@ def _pool(arguments: argparse.Namespace, study: Study) -> AbstractContextManager
 def _quiet_cluster(address: str) -> Iterator[Pool]:
     """Dask and what it runs on log a lost scheduler at length, and we say it in a line."""
     with dask_cluster(address) as pool:
-        for logger in map(logging.getLogger, ("distributed", "distributed.client", "tornado", "asyncio")):
-            logger.handlers, logger.propagate = [logging.NullHandler()], False
+        for name in list(logging.root.manager.loggerDict):
+            if name.startswith(("distributed", "tornado", "asyncio")):
+                logging.getLogger(name).disabled = True
         yield pool
 
 
