@@ -30,7 +30,9 @@ _TEST_COLUMNS: dict[str, Any] = {
     "q": st.column_config.NumberColumn(
         "Corrected p (q)", help="Benjamini-Hochberg, over all factors and annotations.", format="%.2g"
     ),
-    "highest": st.column_config.TextColumn("High in", help="The classes, or the end of the scale."),
+    "highest": st.column_config.TextColumn(
+        "High in", width=170, help="The classes, or the end of the scale."
+    ),
     "lowest": "Low in",
     "effect": st.column_config.ProgressColumn(
         "Explained",
