@@ -10,7 +10,7 @@ from fststmf_core.studies.study import Study, run_study
 from fststmf_core.studies.tables import runs_table
 
 # Each with the number of trials a run.
-FAMILIES = ((Family((200, 200), count=6), 20_000), (Family((2000, 300), count=2), 2000))
+FAMILIES = ((Family((200, 200), count=6), 10_000), (Family((2000, 300), count=2), 800))
 REPEATS = 2
 
 
