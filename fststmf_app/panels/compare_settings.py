@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from fststmf_app.panels.compare_shared import WITH_FACTORS
-from fststmf_app.widgets.binding import choice
+from fststmf_app.widgets.binding import choice, popover
 from fststmf_app.widgets.methods import describe_methods, variant_adder
 from fststmf_app.workspace import Workspace
 from fststmf_core.preparation.settings import Preparation
@@ -94,10 +94,8 @@ def draw_design(workspace: Workspace, methods: tuple[str, ...], settings: Settin
         "rank": settings.rank,
         "seed": settings.seed,
     }
-    # Drawn only while open: a widget that is mounted later than it was given its value forgets that value.
-    with (more := st.popover("More", icon=":material/settings:", key="study_more", on_change="rerun")):
-        if more.open:
-            _draw_rare_settings(lambda name: choice(workspace, f"study_{name}", defaults[name]))
+    with popover("More", "study_more", ":material/settings:"):
+        _draw_rare_settings(lambda name: choice(workspace, f"study_{name}", defaults[name]))
     chosen = {name: workspace.choices.get(f"study_{name}", default) for name, default in defaults.items()}
     chosen["max_trials"] = chosen["max_trials"] or None
     return Design(methods, hidden_fraction=settings.hidden_fraction, **chosen)

@@ -9,11 +9,16 @@ from fststmf_app.loading import Source
 from fststmf_app.widgets.jobs import QUICK_SECONDS
 from fststmf_app.workspace import Workspace
 from fststmf_core.dataset import Layout
-from fststmf_core.errors import InputError
 from fststmf_core.reading import peek
 
-_WORDS = {"rows": "Rows", "columns": "Columns", ".": "Point (1.5)", ",": "Comma (1,5)", "none": "None"}
-_LONGEST_LINE = 300
+_WORDS = {
+    "rows": "Rows",
+    "columns": "Columns",
+    ".": "Point (1.5)",
+    ",": "Comma (1,5)",
+    "none": "None",
+    "all": "Every number, whatever its name",
+}
 
 
 def draw_overrides(workspace: Workspace, source: Source, layout: Layout | None) -> None:
@@ -35,11 +40,8 @@ def draw_overrides(workspace: Workspace, source: Source, layout: Layout | None) 
 
 
 def _draw_first_lines(source: Source) -> None:
-    try:
-        lines = peek(source.readable)
-    except InputError:
-        return  # The page already says why the file cannot be read.
-    st.code("\n".join(line[:_LONGEST_LINE] for line in lines), language=None, line_numbers=True)
+    if lines := peek(source.readable, sheet=source.options.get("sheet")):
+        st.code("\n".join(lines), language=None, line_numbers=True)
 
 
 def _draw_fields(form: str, current: dict[str, Any], layout: Layout) -> dict[str, Any]:
@@ -77,7 +79,7 @@ def _draw_fields(form: str, current: dict[str, Any], layout: Layout) -> dict[str
         "id_column": pick(
             third, "Column of row names", "id_column", [*layout.id_columns, "none"], typed=True
         ),
-        "measure": pick(first, "Measure", "measure", layout.measures, typed=True),
+        "measure": pick(first, "Measure", "measure", layout.measures or ["all"], typed=True),
         "decimal": pick(second, "Decimal mark", "decimal", [".", ","]),
         "sheet": pick(third, "Sheet, or file in the archive", "sheet", layout.sheets, typed=True),
     }

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from fststmf_app.loading import Source, with_suggestion
-from fststmf_app.widgets.binding import choice
+from fststmf_app.widgets.binding import choice, popover
 from fststmf_app.widgets.jobs import QUICK_SECONDS, show_job
 from fststmf_app.widgets.text import plain
 from fststmf_app.widgets.uploads import take_uploads
@@ -80,7 +80,7 @@ def _draw_examples(workspace: Workspace) -> None:
 
 
 def _draw_generator(workspace: Workspace) -> None:
-    with st.popover("Simulate data", icon=":material/casino:"):
+    with popover("Simulate data", "simulate", ":material/casino:"):
         left, right = st.columns(2)
         n_samples = left.number_input("Samples", 2, step=50, **choice(workspace, "simulated_samples", 200))
         n_genes = right.number_input("Genes", 2, step=50, **choice(workspace, "simulated_genes", 200))

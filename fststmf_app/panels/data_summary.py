@@ -27,7 +27,7 @@ def draw_summary(workspace: Workspace) -> None:
     annotations.metric("Annotations", dataset.annotations.shape[1], help="Known facts, such as subtype.")
     notes = dataset.notes
     if dataset.layout is not None:
-        notes = [f"Read as: {dataset.layout.format}, with samples in {dataset.samples_in}.", *notes]
+        notes = [f"{dataset.layout.format}, with samples in {dataset.samples_in}.", *notes]
     st.markdown(bullets(notes))
     if n_samples < 2:
         st.warning(

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from fststmf_app.widgets.binding import setting
+from fststmf_app.widgets.binding import popover, setting
 from fststmf_app.widgets.methods import describe_methods, variant_adder
 from fststmf_app.workspace import Workspace
 from fststmf_core.runs.methods import NAMED_METHODS, method, method_label
@@ -46,7 +46,7 @@ def draw_rare_settings(workspace: Workspace) -> None:
         workspace.settings.racing,
         lambda key: workspace.change(methods=(*workspace.settings.methods, key)),
     )
-    with st.popover("More", icon=":material/settings:"):
+    with popover("More", "fit_more", ":material/settings:"):
         st.number_input(
             "Seed",
             min_value=0,

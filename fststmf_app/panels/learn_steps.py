@@ -8,7 +8,7 @@ import streamlit as st
 
 from fststmf_app.panels.learn_matrices import draw_matrices
 from fststmf_app.panels.learn_stage import engine_is_ready, say, show_chart
-from fststmf_app.widgets.binding import choice
+from fststmf_app.widgets.binding import choice, popover
 from fststmf_app.widgets.methods import variant_picker
 from fststmf_app.workspace import Workspace
 from fststmf_core.figures.lesson_charts import walk_chart
@@ -40,7 +40,7 @@ def draw_steps(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         moves = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
         name = st.container(width="content")
-        with st.popover("Strategy"):
+        with popover("Strategy", "learn_strategy"):
             problem = _choose_problem(workspace)
     walk = walkthrough(*problem)
     # A position belongs to one fit: another strategy or matrix opens at its start.
@@ -63,10 +63,6 @@ def draw_steps(workspace: Workspace) -> None:
 
 
 def _choose_problem(workspace: Workspace) -> tuple[Variant, int, bool]:
-    # A closed popover has no widgets in the browser. Unless their values are sent on every run, they open
-    # on their first options and send those back.
-    for key in [key for key in st.session_state if str(key).startswith(_PROBLEM)]:
-        st.session_state[key] = st.session_state[key]
     method, matrix = st.columns(2, width=560)
     with method:
         variant = variant_picker(workspace, _PROBLEM)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from fststmf_app.widgets.binding import choice
+from fststmf_app.widgets.binding import choice, popover
 from fststmf_app.workspace import Workspace
 
 FILE, CLUSTERING, ANNOTATION, DOMINANT_FACTOR = "file", "clustering", "annotation", "dominant factor"
@@ -58,7 +58,7 @@ def draw_controls(
         width=205,
         **choice(workspace, f"{key}_query", ""),
     )
-    with st.popover("Display", icon=":material/palette:"):
+    with popover("Display", f"{key}_display", ":material/palette:"):
         if annotations:
             tracks = st.multiselect(
                 "Annotation tracks",

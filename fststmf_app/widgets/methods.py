@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import streamlit as st
 
-from fststmf_app.widgets.binding import choice
+from fststmf_app.widgets.binding import choice, popover
 from fststmf_app.workspace import Workspace
 from fststmf_core.runs.methods import method, variant_key
 from fststmf_core.tropical.variants import Variant, resolve_variant, selections_of
@@ -18,7 +18,7 @@ _STRATEGIES = {
 _SELECTIONS = {
     "td_a": "TD_A: commonest winner",
     "td_b": "TD_B: winner at the worst cells",
-    "td": "TD: largest error in the row",
+    "td": "TD: by the cell's error",
     "seq": "SEQ: in order",
 }
 _PERMUTATIONS = {
@@ -70,7 +70,7 @@ def variant_picker(workspace: Workspace, key: str) -> Variant:
 
 
 def variant_adder(workspace: Workspace, key: str, chosen: Sequence[str], add: Callable[[str], None]) -> None:
-    with st.popover("Build a variant", icon=":material/tune:"):
+    with popover("Build a variant", f"{key}_builder", ":material/tune:"):
         built = variant_key(variant_picker(workspace, key))
         st.button(
             f"{'Already chosen:' if built in chosen else 'Add'} `{method(built).label}`",

@@ -97,7 +97,7 @@ _OTHERS = [
         "nmf_zero",
         "NMF (missing as 0)",
         "NMF that takes missing and hidden cells for zeros. It gives figures like the paper's NMF.",
-        "#4F7D3A",
+        "#8C9A1F",
         "baselines.nmf:MaskedNMF",
         "linear",
         fixed={"missing": "zero"},
@@ -106,7 +106,7 @@ _OTHERS = [
         "soft_impute",
         "SoftImpute",
         "A linear model of any rank, with its penalty chosen on validation cells.",
-        "#C4A800",
+        "#E0607E",
         "baselines.soft_impute:SoftImpute",
     ),
     Method(

@@ -114,6 +114,8 @@ def choose(page, label, option):
     """Pick from a select box or add to a multiselect."""
     box = page.get_by_role("combobox", name=label)
     stays_open = box.evaluate("box => !!box.closest('[data-testid=stMultiSelect]')")
+    box.scroll_into_view_if_needed()
+    settled(page)  # A scroll closes the list.
     box.click()
     page.get_by_role("option", name=option, exact=True).click()
     if stays_open:  # In a select box, Escape would clear the choice.
@@ -123,6 +125,7 @@ def choose(page, label, option):
 
 def upload(page, paths, box="matrix"):
     """Drop files into the "matrix" or "annotations" box of the Data page, and wait until they are read."""
+    settled(page)
     field = page.locator(f"[class*='st-key-{box}_upload'] input[type=file]")
     used = field.element_handle()
     field.set_input_files(paths)

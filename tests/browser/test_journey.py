@@ -12,6 +12,7 @@ from tests.browser.driver import (
     press,
     run_example,
     section,
+    settled,
     start_run,
     type_into,
     upload,
@@ -105,6 +106,25 @@ def test_a_wrong_guess_can_be_overridden_and_a_bad_file_loses_nothing(page, serv
     upload(page, paper)
     expect(page.get_by_test_id("stAlert").filter(has_text="PDF")).to_be_visible()
     expect(sidebar).to_contain_text("4 samples × 3 genes")
+
+
+def test_a_popover_opens_with_its_values_after_reruns_and_page_changes(page, server):
+    page.goto(f"{server.url}/data")
+    settled(page)
+    press(page, "Use an example")
+    page.get_by_role("menuitem").first.click()
+    settled(page)
+    section(page, "Annotations")
+    press(page, "Simulate data")
+    expect(page.get_by_label("Samples", exact=True)).to_have_value("200")
+    type_into(page, "Genes", 30)
+    page.get_by_role("button", name="Generate").click()
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("200 samples × 30 genes")
+    visit(page, "Fit")
+    type_into(page, "Rank", 2)
+    press(page, "More")
+    type_into(page, "Seed", 7)
+    expect(page.get_by_test_id("stPopoverBody")).to_contain_text("SoftImpute")
 
 
 def test_a_failed_run_shows_its_reason_and_old_results_are_marked(page, server):

@@ -137,7 +137,7 @@ def test_awkward_names_stay_text_on_every_page(page, server, tmp_path):
     values.columns = [f"{name} g{n}" for n, name in enumerate(AWKWARD * 3)]
     values.iloc[:, :3] = np.nan
     values.T.rename_axis("gene").to_csv(matrix := tmp_path / "[file](x) _name_.csv")
-    labels = pd.DataFrame({name: AWKWARD[:3] * 6 for name in AWKWARD[:4]}, values.index)
+    labels = pd.DataFrame(dict.fromkeys(AWKWARD[:4], AWKWARD[:3] * 6), values.index)
     labels[3:].rename_axis("sample").to_csv(annotations := tmp_path / "labels.csv")
     requests = []
     page.on("request", lambda request: requests.append(request.url))
