@@ -24,7 +24,7 @@ def as_matrix(X: Any) -> np.ndarray:
             array = np.ma.asarray(X)
             if np.iscomplexobj(array):
                 raise TypeError("complex values")
-            matrix = np.asarray(array.astype(np.float64, copy=False).filled(np.nan))
+            matrix = np.asarray(np.ma.filled(array.astype(np.float64, copy=False), np.nan))
         except (TypeError, ValueError) as error:
             raise InputError(f"The matrix must be a rectangle of real numbers ({error}).") from error
     if matrix.ndim != 2 or matrix.size == 0:

@@ -19,7 +19,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
         type="primary",
         icon=":material/play_arrow:",
         disabled=running and workspace.job("fit", workspace.settings) is not None,
-        on_click=workspace.start_analysis,
+        on_click=workspace.start_analysis,  # type: ignore[arg-type]
     )
     st.button("Stop", icon=":material/stop:", disabled=not running, on_click=job.stop if job else None)
     draw_rare_settings(workspace)

@@ -1,5 +1,7 @@
 """Where data comes from: an upload, an example or the generator; and sample annotations."""
 
+from typing import BinaryIO
+
 import streamlit as st
 
 from fststmf_app.loading import Source, with_suggestion
@@ -57,7 +59,7 @@ def draw_sources(workspace: Workspace) -> None:
                 st.caption("The data below was loaded before, and is still in use.")
 
 
-def _annotate(workspace: Workspace, file: object) -> None:
+def _annotate(workspace: Workspace, file: BinaryIO) -> None:
     n_notes = len(workspace.dataset.notes)
     try:
         workspace.add_annotations(read_annotations(file))

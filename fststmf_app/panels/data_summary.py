@@ -31,7 +31,7 @@ def draw_summary(workspace: Workspace) -> None:
     st.markdown(bullets(notes))
     if n_samples < 2:
         st.warning(
-            "One sample cannot be factorized. Drop all the per-sample files together, or a zip or tar of them.",
+            "One sample cannot be factorized. Drop all per-sample files together, or an archive of them.",
             icon=":material/warning:",
         )
 

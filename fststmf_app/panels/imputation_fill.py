@@ -42,8 +42,8 @@ def draw_fill(workspace: Workspace, analysis: Analysis) -> None:
         _draw_downloads(workspace, analysis, fill_missing(analysis))
         return
     st.markdown(
-        f"**{n_missing:,} cells are really missing.** The method is fitted again on all given cells and fills "
-        "them, gene by gene. Measured values are never changed."
+        f"**{n_missing:,} cells are really missing.** The method is fitted again on all given cells and "
+        "fills them, gene by gene. Measured values are never changed."
     )
     filling = current_filling(workspace, analysis)
     plan = _draw_plan(workspace, analysis, filling)

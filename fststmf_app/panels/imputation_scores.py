@@ -39,7 +39,7 @@ def _draw_absent_methods(workspace: Workspace, analysis: Analysis) -> None:
     if (job := workspace.job("fit")) and job.active:
         show_job(workspace, job, "fit")
     else:
-        st.button("Fit the remaining methods", on_click=workspace.finish_analysis, args=(analysis,))
+        st.button("Fit the remaining methods", on_click=workspace.finish_analysis, args=(analysis,))  # type: ignore[arg-type]
 
 
 def draw_scoreboard(workspace: Workspace, analysis: Analysis) -> None:

@@ -27,7 +27,7 @@ def ensure_prepared(workspace: Workspace) -> Prepared | None:
         show_job(workspace, job, "prepare")
         if job.state == "stopped":
             st.info("Preparation was stopped. Keeping only the most variable genes makes it quicker.")
-            st.button("Prepare again", type="primary", on_click=workspace.start_preparing)
+            st.button("Prepare again", type="primary", on_click=workspace.start_preparing)  # type: ignore[arg-type]
         elif job.state == "done":
             workspace.settle()
     return workspace.prepared

@@ -129,6 +129,10 @@ def _structure(analysis: Analysis) -> tuple[Literal["tropical", "linear", "uncle
         f"at rank {analysis.settings.rank} the two-sided tropical fit has RMSE-P "
         f"{tropical.scores.rmse_p:#.3g} and NMF {linear.scores.rmse_p:#.3g}"
     )
+    mean = analysis.results.get("column_mean")
+    if mean and (mean.scores.clearly_beats(tropical.scores) or mean.scores.clearly_beats(linear.scores)):
+        # The comparison would only say which of the two overfits less.
+        return "unclear", f"Try a lower rank to see if this data is more tropical or more linear: {evidence}."
     if tropical.scores.clearly_beats(linear.scores):
         return "tropical", f"This data looks more tropical than linear: {evidence}."
     if linear.scores.clearly_beats(tropical.scores):

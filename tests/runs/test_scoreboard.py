@@ -35,6 +35,15 @@ def test_equal_methods_are_within_noise_and_a_fit_cut_short_is_flagged():
     assert "more time: Two-sided tropical" in found.warnings[-1]
 
 
+def test_an_overfitted_nmf_does_not_make_linear_data_look_tropical():
+    analysis = run_analysis(small_dataset(0, shape=(80, 90)), QUICK)
+    nmf = analysis.results["nmf"]
+    overfitted = replace(nmf, scores=replace(nmf.scores, resampled=nmf.scores.resampled + 100))
+    found = verdict(replace(analysis, results=analysis.results | {"nmf": overfitted}))
+    assert found.structure == "unclear"
+    assert "lower rank" in found.structure_sentence
+
+
 def test_without_hidden_cells_there_is_no_winner():
     analysis = run_analysis(small_dataset(), replace(QUICK, hidden_fraction=0))
     assert verdict(analysis).best is None
