@@ -1,5 +1,6 @@
 """FastSTMF and the rest of the paper's family, as one estimator."""
 
+import math
 import threading
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from fststmf_core.errors import InputError
 from fststmf_core.estimator import Factorization
-from fststmf_core.tracing import StopReason, Tracer
+from fststmf_core.tracing import StopReason, TracePoint, Tracer
 from fststmf_core.tropical.algebra import max_plus
 from fststmf_core.tropical.engine.search import Search, largest_rows
 from fststmf_core.tropical.variants import Variant, resolve_variant
@@ -19,12 +20,55 @@ from fststmf_core.validation import (
     require_number,
 )
 
+ENDLESS = 2**62
+# Between pieces of work the fit takes the GIL, reads its clock and calls back.
+PIECE_SECONDS = 0.02
+SMALLEST_PIECE, LARGEST_PIECE = 2e6, 3e8
+WHOLE_TRACE, TRACE_GROWTH = 1000, 1.005
+
 _compiling = threading.Lock()
 _compiled = threading.Event()
 
 
 class FastSTMF(Factorization):
-    """Sparse tropical matrix factorization: the lower envelope U ⊗ V ≤ X of least b-norm."""
+    """Sparse tropical matrix factorization: the lower envelope U ⊗ V ≤ X of least b-norm.
+
+    With no arguments it is the paper's FastSTMF. The rest of the paper's family is a matter of settings.
+
+    Parameters
+    ----------
+    n_components : int
+        The rank, from 1 to the shorter side of the matrix.
+    strategy : {"by_row", "by_element", "by_matrix", "stmf"}
+        The order in which cells are tried.
+    selection : {"td_a", "td_b", "td", "seq"} or None
+        How ByRow picks the column and the factor. None is the paper's choice for the strategy, as it is
+        for ``permutation`` and ``wide``.
+    permutation : {"none", "random_rows", "rows_by_min", "columns_by_min"} or None
+        How the matrix is ordered for the fit. Results are always in the caller's order.
+    wide : bool or None
+        Whether a matrix with more rows than columns is fitted as its transpose.
+    init : {"random_acol", "random"} or array of samples × rank
+        The first U.
+    time_limit : float or None
+        Seconds of the fit's own CPU time.
+    max_trials : int or None
+        The most trials. A trial is one F-ULF or F-URF, accepted or not.
+    tol : float
+        ByRow has converged when a sweep over the rows lowers the error by no more than this share.
+    random_state : int, Generator or None
+        Seeds the start, the random permutation and ByMatrix's coin.
+
+    Attributes
+    ----------
+    U_, V_ : ndarray
+        Samples × rank and rank × features.
+    n_trials_ : int
+        As ``max_trials`` of a new fit it repeats this one exactly, however this one ended.
+    trace_ : DataFrame
+        The start, the accepted trials and the end. After the first 1,000 points it keeps one for every
+        0.5% more trials. `Imputer` lists the other attributes.
+    """
 
     def __init__(
         self,
@@ -59,7 +103,7 @@ class FastSTMF(Factorization):
         with _compiling:
             if not _compiled.is_set():
                 search = cls(n_components=1)._begin(np.eye(2))
-                search.advance(1, np.inf)
+                search.advance(1)
                 search.factors()
                 _compiled.set()
 
@@ -99,8 +143,8 @@ class FastSTMF(Factorization):
     def _fit(self, matrix: np.ndarray, tracer: Tracer) -> StopReason:
         search = self._begin(matrix)
         tracer.record(0, search.error)
-        last_trial = 2**62 if self.max_trials is None else min(int(self.max_trials), 2**62)
-        work = 1e5
+        last_trial = ENDLESS if self.max_trials is None else min(int(self.max_trials), ENDLESS)
+        work = SMALLEST_PIECE
         reason: StopReason | None = None
         while reason is None:
             if search.converged:
@@ -111,12 +155,18 @@ class FastSTMF(Factorization):
                 began = tracer.seconds
                 accepted = search.advance(last_trial, work)
                 spent = tracer.seconds - began
-                for trial, error, done in accepted.tolist():
-                    tracer.record(trial, error, began + spent * done / search.work)
-                work = min(2 * work, 3e7)
+                for trial, error, share in accepted:
+                    _record(tracer, TracePoint(began + spent * share, trial, error))
+                work = self._next_piece(work, spent, began + spent)
         self.U_, self.V_ = search.factors()
         tracer.record(search.trials, search.error)
         return reason
+
+    def _next_piece(self, work: float, spent: float, seconds: float) -> float:
+        """Pieces double, so that the first are timed finely, and shrink so as to end at the time limit."""
+        left = math.inf if self.time_limit is None else self.time_limit - seconds
+        growth = min(2.0, min(PIECE_SECONDS, left) / spent) if spent > 0 else 2.0
+        return min(max(work * growth, SMALLEST_PIECE), LARGEST_PIECE)
 
     def _transform(self, matrix: np.ndarray) -> np.ndarray:
         self.compile()
@@ -124,3 +174,16 @@ class FastSTMF(Factorization):
 
     def _product(self, U: np.ndarray) -> np.ndarray:
         return max_plus(U, self.V_)
+
+
+def _record(tracer: Tracer, point: TracePoint) -> None:
+    """Add a point, or in a long trace let it replace a near one. The last point is always the latest."""
+    points = tracer.points
+    if len(points) > WHOLE_TRACE and _stretch(points[-1].step) == _stretch(point.step):
+        points[-1] = point
+    else:
+        points.append(point)
+
+
+def _stretch(trial: int) -> int:
+    return int(math.log(trial, TRACE_GROWTH))

@@ -84,13 +84,13 @@ def replay(model: FastSTMF, X: Any, max_trials: int = 200) -> list[Step]:
 def _next_step(search: Search, matrix: np.ndarray) -> Step | None:
     layout, trial, error = search.layout, search.trials + 1, search.error
     U, V = search.factors()
-    td_row, td_col = layout.restore(search.short.td, search.long.td)
+    td_row, td_col = search.line_errors()
     row_wins, column_wins = layout.restore(search.short.wins, search.long.wins)
     winners = search.cells.winner.copy()
-    accepted = len(search.advance(trial, np.inf)) > 0
+    accepted = len(search.advance(trial)) > 0
     if search.trials < trial:
         return None
-    s, t, k, raise_short = search.last_trial
+    s, t, k, raise_short = (int(search.cursor[name]) for name in ("s", "t", "k", "raise_short"))
     i, j = layout.callers_cell(s, t)
     proposed_U, proposed_V = search.factors() if accepted else search.rejected_factors()
     proposed_error = search.error if accepted else np.nansum(matrix - max_plus(proposed_U, proposed_V))

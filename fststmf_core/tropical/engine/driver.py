@@ -1,67 +1,81 @@
 """The compiled loop: choose a trial, weigh it, keep it if the error falls."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from fststmf_core.tropical.engine.bookkeeping import tally
+from fststmf_core.tropical.engine.bookkeeping import adopt, rank_factors, recount
 from fststmf_core.tropical.engine.lanes import entry
-from fststmf_core.tropical.engine.state import Cells, Side
+from fststmf_core.tropical.engine.screen import may_gain
+from fststmf_core.tropical.engine.state import Batch, Cells, Side
 from fststmf_core.tropical.engine.strategies import BY_ELEMENT, Queue, next_trial
-from fststmf_core.tropical.engine.trial import propose
+from fststmf_core.tropical.engine.trial import propose, weigh
 
 # A smaller relative fall in error is rounding noise.
 MARGIN = 1e-12
+# Work is counted in cells screened. It only sizes the pieces of a fit and dates its trace.
+CHOOSING_WORK = 500
 
 STATUS = np.dtype(
     [
         ("trials", np.int64),
+        ("weighed", np.int64),  # trials that passed the screen
         ("error", np.float64),
+        ("counted_error", np.float64),  # the error when it was last summed afresh
         ("sweep_error", np.float64),  # the error when this sweep over the rows began
         ("tol", np.float64),
         ("converged", np.int64),
-        ("work", np.float64),  # done in the last call, in cells read
+        ("work", np.float64),  # done in the last call
         ("logged", np.int64),  # trials accepted in the last call
     ]
 )
 ACCEPTED = np.dtype([("trial", np.int64), ("error", np.float64), ("work", np.float64)])
 
 
+class Books(NamedTuple):
+    """Where a fit stands."""
+
+    status: np.ndarray  # one STATUS
+    cursor: np.ndarray  # one CURSOR
+    queue: Queue
+    drift: np.ndarray  # for each factor, all that `settle` has moved from b to a
+    log: np.ndarray  # ACCEPTED
+
+
 @entry
 def run_trials(
-    status: np.ndarray,
-    cursor: np.ndarray,
-    queue: Queue,
-    cells: Cells,
-    short: Side,
-    long: Side,
-    drift: np.ndarray,
-    log: np.ndarray,
-    last_trial: int,
-    work: float,
+    books: Books, cells: Cells, short: Side, long: Side, batch: Batch, last_trial: int, work: float
 ) -> None:
     """Go on until convergence, the last trial, a full log or the end of the work allowed."""
-    now, at = status[0], cursor[0]
+    now, at, log = books.status[0], books.cursor[0], books.log
     rows, columns = (long, short) if at.flipped else (short, long)
+    size, rank = cells.best.size, len(books.drift)
     now.work, now.logged = 0.0, 0
     while not now.converged and now.trials < last_trial and now.work < work and now.logged < len(log):
-        found = next_trial(at, queue, cells, rows, columns, now.trials + 1)
+        found = next_trial(at, books.queue, cells, rows, columns, now.trials + 1)
         if found:
             now.trials += 1
-            now.work += 50
-            s, t = (at.j, at.i) if at.flipped else (at.i, at.j)
-            at.s, at.t, k = s, t, at.k
-            if cells.values[s, t] <= short.factors[k, s] + long.factors[k, t]:
+            now.work += CHOOSING_WORK
+            if cells.values[at.s, at.t] <= short.factors[at.k, at.s] + long.factors[at.k, at.t]:
+                continue  # The factor touches the cell already, so nothing would change.
+            now.work += size
+            if not may_gain(cells, short, long, at):
                 continue
-            now.work += cells.values.size
-            if propose(cells, short, long, s, t, k, at.ulf != at.flipped) <= MARGIN * now.error:
+            shift = propose(cells.values, short, long, at)
+            gain = weigh(cells, short, long, batch, at.k)
+            now.weighed += 1
+            now.work += 8 * size
+            if gain <= MARGIN * now.error:
                 continue
-            shift = short.proposal[0] - short.factors[k, 0]
-            drift[k] += shift
-            for x in range(len(short.td)):
-                short.factors[k, x] = short.proposal[x] - shift
-            for y in range(len(long.td)):
-                long.factors[k, y] = long.proposal[y] + shift
-            now.error = tally(cells, short, long)
-            now.work += cells.values.size * len(drift)
+            adopt(short, at.k)
+            adopt(long, at.k)
+            rank_factors(cells, short, long)
+            books.drift[at.k] += shift
+            now.error -= gain
+            if now.error < now.counted_error / 8:
+                # Running sums keep the rounding of the larger numbers that they once held.
+                now.error = now.counted_error = recount(cells, short, long, batch.values)
+            now.work += (8 + rank) * size
             line = log[now.logged]
             line.trial, line.error, line.work = now.trials, now.error, now.work
             now.logged += 1

@@ -7,6 +7,7 @@ would also reorder the differences that must stay exact. These relax one operati
 from typing import Any
 
 from llvmlite import ir
+from numba import types
 from numba.extending import intrinsic
 
 from fststmf_core.jit import kernel
@@ -17,20 +18,24 @@ entry = kernel(_nrt=False, no_cfunc_wrapper=True)
 inner = kernel(_nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True)
 
 
-def _extreme(name: str) -> Any:
+def _extreme(of_floats: str, of_integers: str) -> Any:
     def typed(context: Any, x: Any, y: Any) -> Any:
+        real = isinstance(x, types.Float)
+
         def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             kind = arguments[0].type
+            name, flags = (of_floats, ("nnan", "nsz")) if real else (of_integers, ())
             function = builder.module.declare_intrinsic(name, [kind], ir.FunctionType(kind, [kind, kind]))
-            return builder.call(function, arguments, fastmath=("nnan", "nsz"))
+            return builder.call(function, arguments, fastmath=flags)
 
-        return x(x, x), emit
+        number = types.float64 if real else types.int64
+        return number(number, number), emit
 
     return intrinsic(typed)
 
 
-lesser = _extreme("llvm.minnum")
-greater = _extreme("llvm.maxnum")
+lesser = _extreme("llvm.minnum", "llvm.smin")
+greater = _extreme("llvm.maxnum", "llvm.smax")
 
 
 @intrinsic

@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from fststmf_core.tropical.engine.lanes import entry
 from fststmf_core.tropical.variants import Variant
 
 
@@ -34,11 +35,12 @@ class Layout:
         """Whether the strategy's rows are the stored columns."""
         return self.short_axis != int(self.transposed)
 
-    def store(self, matrix: np.ndarray) -> np.ndarray:
-        source = matrix.T if self.short_axis else matrix
-        return np.ascontiguousarray(
-            source[np.ix_(self.orders[self.short_axis], self.orders[1 - self.short_axis])]
-        )
+    def store(self, matrix: np.ndarray, stored: np.ndarray) -> None:
+        """Copy the caller's matrix in, turned and ordered."""
+        rows, columns = self.orders[0] * matrix.shape[1], self.orders[1]
+        # Narrow strips keep a transposition in the cache.
+        places = (columns, rows, 64) if self.short_axis else (rows, columns, len(columns))
+        _gather(matrix.reshape(-1), stored, *places)
 
     def restore(self, short: np.ndarray, long: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Arrays whose last axis is a stored side, as copies for the caller's rows and columns."""
@@ -48,3 +50,11 @@ class Layout:
     def callers_cell(self, s: int, t: int) -> tuple[int, int]:
         row, column = (t, s) if self.short_axis else (s, t)
         return int(self.orders[0][row]), int(self.orders[1][column])
+
+
+@entry
+def _gather(flat: np.ndarray, stored: np.ndarray, rows: np.ndarray, columns: np.ndarray, strip: int) -> None:
+    for first in range(0, len(columns), strip):
+        for x in range(len(rows)):
+            for y in range(first, min(first + strip, len(columns))):
+                stored[x, np.uint64(y)] = flat[np.uint64(rows[x] + columns[np.uint64(y)])]

@@ -1,8 +1,11 @@
-"""The largest factors that stay under a matrix. Missing cells are +inf."""
+"""The largest factors that stay under a matrix. Factors are rank × lines, and missing cells are +inf."""
 
 import numpy as np
 
 from fststmf_core.tropical.engine.lanes import entry, greater, inner, lesser
+
+# Columns taken at a time, so that all the factors stay in the cache at a high rank.
+STRIP = 1024
 
 
 @inner
@@ -20,31 +23,31 @@ def lower_under(line: np.ndarray, height: float, factor: np.ndarray) -> None:
 
 
 @entry
-def solve_rows(values: np.ndarray, row_factors: np.ndarray, column_factors: np.ndarray) -> None:
-    for s in range(len(values)):
-        for k in range(len(row_factors)):
-            row_factors[k, s] = least_difference(values[s], column_factors[k])
+def solve(values: np.ndarray, rows: np.ndarray, columns: np.ndarray, for_rows: bool) -> None:
+    """Lower the row factors, or the column factors, until they fit. They come in as +inf."""
+    for first in range(0, values.shape[1], STRIP):
+        for s in range(len(values)):
+            line = values[s][first : first + STRIP]
+            for k in range(len(rows)):
+                if for_rows:
+                    rows[k, s] = lesser(rows[k, s], least_difference(line, columns[k][first:]))
+                else:
+                    lower_under(line, rows[k, s], columns[k][first:])
 
 
 @entry
-def solve_columns(values: np.ndarray, row_factors: np.ndarray, column_factors: np.ndarray) -> None:
-    """``column_factors`` must come in as +inf."""
-    for s in range(len(values)):
-        for k in range(len(row_factors)):
-            lower_under(values[s], row_factors[k, s], column_factors[k])
-
-
-@entry
-def keep_under(values: np.ndarray, row_factors: np.ndarray, column_factors: np.ndarray) -> None:
-    """Lower the row factors by a last digit wherever a rounded sum would pass the matrix."""
-    for s in range(len(values)):
-        line = values[s]
-        for k in range(len(row_factors)):
-            factor = column_factors[k]
-            while True:
-                height, excess = row_factors[k, s], 0.0
-                for t in range(len(line)):
-                    excess = greater(excess, height + factor[t] - line[t])
-                if excess == 0:
-                    break
-                row_factors[k, s] = height - greater(excess, abs(height) * 2.0**-52)
+def keep_under(matrix: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> None:
+    """Lower the row factors by a last digit wherever a rounded sum would pass the caller's matrix."""
+    for first in range(0, matrix.shape[1], STRIP):
+        for s in range(len(matrix)):
+            line = matrix[s][first : first + STRIP]
+            for k in range(len(rows)):
+                factor = columns[k][first:]
+                while True:
+                    height, excess = rows[k, s], 0.0
+                    for t in range(len(line)):
+                        above = height + factor[t] - line[t]
+                        excess = greater(excess, above if above > 0 else 0.0)  # NaN is not above.
+                    if excess == 0:
+                        break
+                    rows[k, s] = height - greater(excess, abs(height) * 2.0**-52)

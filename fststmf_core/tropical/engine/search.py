@@ -2,19 +2,21 @@
 
 import numpy as np
 
-from fststmf_core.tropical.engine.bookkeeping import tally
-from fststmf_core.tropical.engine.driver import ACCEPTED, STATUS, run_trials
+from fststmf_core.tropical.engine.bookkeeping import rank_factors, recount
+from fststmf_core.tropical.engine.driver import ACCEPTED, STATUS, Books, run_trials
 from fststmf_core.tropical.engine.layout import Layout
-from fststmf_core.tropical.engine.residuation import keep_under, solve_columns, solve_rows
-from fststmf_core.tropical.engine.state import new_cells, new_side
+from fststmf_core.tropical.engine.residuation import keep_under, solve
+from fststmf_core.tropical.engine.scale import FLOOR, Scale
+from fststmf_core.tropical.engine.start import random_acol
+from fststmf_core.tropical.engine.state import NO_FACTOR, new_batch, new_cells, new_side
 from fststmf_core.tropical.engine.strategies import new_cursor, new_queue
-from fststmf_core.tropical.engine.trial import propose
+from fststmf_core.tropical.engine.trial import propose, settle
 from fststmf_core.tropical.variants import Variant
-
-ACOL_COLUMNS = 5
 
 
 class Search:
+    """Takes and gives numbers in the caller's units, orientation and order."""
+
     def __init__(
         self,
         matrix: np.ndarray,
@@ -24,90 +26,113 @@ class Search:
         tol: float,
         rng: np.random.Generator,
     ) -> None:
-        self.layout = layout = Layout.choose(matrix, variant, rng)
-        low, high = np.fmin.reduce(matrix, axis=None), np.fmax.reduce(matrix, axis=None)
-        axis = int(layout.transposed)
-        walked = matrix.T if axis else matrix
+        self.matrix = matrix = _read_only(matrix)
+        low, high = float(np.fmin.reduce(matrix, axis=None)), float(np.fmax.reduce(matrix, axis=None))
+        self.layout, self.scale = Layout.choose(matrix, variant, rng), Scale.between(low, high)
+        m, n = sorted(matrix.shape)
+        self.cells, self.batch = new_cells(m, n), new_batch(n)
+        self.short, self.long = new_side(rank, m), new_side(rank, n)
+        self.layout.store(matrix, self.cells.values)
+        self.scale.convert(self.cells)
+
+        axis = int(self.layout.transposed)
         if isinstance(init, np.ndarray):
             axis, start = 0, init.T
         elif init == "random":
-            start = rng.uniform(low, high, (rank, len(walked)))
+            start = rng.uniform(low, high, (rank, matrix.shape[axis]))
         else:
-            start = np.empty((rank, len(walked)))
-            for factor in start:
-                picked = walked[:, rng.choice(walked.shape[1], min(ACOL_COLUMNS, walked.shape[1]), False)]
-                empty = np.isnan(picked).all(axis=1)
-                picked[empty] = np.nanmean(walked[empty], axis=1, keepdims=True)
-                factor[:] = np.nanmean(picked, axis=1)
-        low, high = min(low, start.min()), max(high, start.max())
-        grid = np.spacing(max(-low, high) + 8 * (high - low))
-        values = layout.store(matrix)
-        values = np.floor(values / grid) * grid
-        values[np.isnan(values)] = np.inf
-        start = np.ascontiguousarray(np.floor(start[:, layout.orders[axis]] / grid) * grid)
-        a, b = np.full((rank, values.shape[0]), np.inf), np.full((rank, values.shape[1]), np.inf)
-        if axis == layout.short_axis:
-            solve_columns(values, start, b)
-            solve_rows(values, a, b)
-        else:
-            solve_rows(values, a, start)
-            solve_columns(values, a, b)
-        self.cells, self.short, self.long = new_cells(values), new_side(a), new_side(b)
-        self.drift = np.zeros(rank)
-        self.cursor = new_cursor(variant, layout.flipped, int(rng.integers(2**63)))
-        self.queue = new_queue(variant, values.shape)
-        self.log = np.zeros(1024, ACCEPTED)
-        self.status = np.zeros(1, STATUS)
-        self.status["error"] = self.status["sweep_error"] = tally(self.cells, self.short, self.long)
-        self.status["tol"] = tol
+            start = random_acol(matrix.T if axis else matrix, rank, rng)
+        self._levels, start = self.scale.split(start.take(self.layout.orders[axis], 1))
+        self._started_short = axis == self.layout.short_axis
+        drift = self._start_from(start)
+
+        status = np.zeros(1, STATUS)
+        self._now = now = status[0]
+        now["tol"] = tol
+        now["error"] = now["counted_error"] = now["sweep_error"] = self._open_counts()
+        cursor = new_cursor(variant, self.layout.flipped, int(rng.integers(2**63)))
+        self._books = Books(status, cursor, new_queue(variant, m, n), drift, np.empty(256, ACCEPTED))
+
+    def _start_from(self, start: np.ndarray) -> np.ndarray:
+        """Find the largest factors for the other side, then for the started one. Give their drift."""
+        values, a, b = self.cells.values, self.short.factors[:-1], self.long.factors[:-1]
+        solve(values, *((start, b) if self._started_short else (a, start)), not self._started_short)
+        solve(values, a, b, self._started_short)
+        sketches = self.short.sketches[:-1], self.long.sketches[:-1]
+        return np.array([settle(*factor) for factor in zip(a, b, *sketches, strict=True)])
+
+    def _open_counts(self) -> float:
+        """Hand the given cells from factor 0 to their winners, and give the error."""
+        m, n = self.cells.values.shape
+        given = self.cells.winner[:, :n] != NO_FACTOR
+        self.short.wins[0], self.long.wins[0] = given.sum(1, np.int32), given.sum(0, np.int32)
+        self.short.move[:m] = 1
+        rank_factors(self.cells, self.short, self.long)
+        return recount(self.cells, self.short, self.long, self.batch.values)
 
     @property
     def trials(self) -> int:
-        return int(self.status["trials"][0])
+        return int(self._now["trials"])
+
+    @property
+    def weighed(self) -> int:
+        """The trials that the screen could not reject."""
+        return int(self._now["weighed"])
 
     @property
     def error(self) -> float:
-        return float(self.status["error"][0])
+        return float(self._now["error"]) * self.scale.unit
 
     @property
     def converged(self) -> bool:
-        return bool(self.status["converged"][0])
+        return bool(self._now["converged"])
 
     @property
-    def work(self) -> float:
-        return float(self.status["work"][0])
+    def cursor(self) -> np.void:
+        """The last trial: its stored cell ``s`` and ``t``, its factor ``k``, and ``raise_short``."""
+        return self._books.cursor[0]
 
-    def advance(self, last_trial: int, work: float) -> np.ndarray:
-        state = (self.status, self.cursor, self.queue, self.cells, self.short, self.long, self.drift)
-        run_trials(*state, self.log, last_trial, work)
-        return self.log[: self.status["logged"][0]]
+    def advance(self, last_trial: int, work: float = np.inf) -> list[tuple[int, float, float]]:
+        """Make trials. For each accepted one give its number, its error and the share of the work by then."""
+        run_trials(self._books, self.cells, self.short, self.long, self.batch, last_trial, work)
+        accepted, done = self._books.log[: self._now["logged"]].tolist(), float(self._now["work"])
+        return [(trial, error * self.scale.unit, by_then / done) for trial, error, by_then in accepted]
+
+    def line_errors(self) -> tuple[np.ndarray, np.ndarray]:
+        """td_row and td_col."""
+        return self.layout.restore(self.short.td * self.scale.unit, self.long.td * self.scale.unit)
 
     def factors(self) -> tuple[np.ndarray, np.ndarray]:
-        return self._for_caller(self.short.factors, self.long.factors)
-
-    @property
-    def last_trial(self) -> tuple[int, int, int, bool]:
-        at = self.cursor[0]
-        return int(at["s"]), int(at["t"]), int(at["k"]), bool(at["ulf"] != at["flipped"])
+        return self._for_caller(self.short.factors[:-1], self.long.factors[:-1], self._books.drift)
 
     def rejected_factors(self) -> tuple[np.ndarray, np.ndarray]:
-        s, t, k, raise_short = self.last_trial
-        propose(self.cells, self.short, self.long, s, t, k, raise_short)
-        a, b = self.short.factors.copy(), self.long.factors.copy()
-        a[k], b[k] = self.short.proposal, self.long.proposal
-        return self._for_caller(a, b)
+        """What the last trial would have left."""
+        k, drift = self.cursor["k"], self._books.drift.copy()
+        drift[k] += propose(self.cells.values, self.short, self.long, self.cursor)
+        kept = np.arange(len(drift))
+        kept[k] = -1
+        return self._for_caller(self.short.factors[kept], self.long.factors[kept], drift)
 
-    def _for_caller(self, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        a, b = a + self.drift[:, None], b - self.drift[:, None]
-        keep_under(self.cells.values, a, b)
+    def _for_caller(self, a: np.ndarray, b: np.ndarray, drift: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        a, b, unit = a - drift[:, None], b + drift[:, None], self.scale.unit
+        started, solved = (a, b) if self._started_short else (b, a)
+        started[:] = started * unit + self._levels
+        solved[:] = (solved - FLOOR) * unit + (self.scale.lowest * unit - self._levels)
         rows, V = self.layout.restore(a, b)
+        keep_under(self.matrix, rows, V)
         return np.ascontiguousarray(rows.T), V
 
 
 def largest_rows(matrix: np.ndarray, V: np.ndarray) -> np.ndarray:
     """The largest U with U ⊗ V ≤ matrix on its given cells."""
-    values, V = np.where(np.isnan(matrix), np.inf, matrix), np.array(V, order="C")
-    rows = np.empty((len(V), len(values)))
-    solve_rows(values, rows, V)
-    keep_under(values, rows, V)
+    matrix, V, rows = _read_only(matrix), np.array(V, order="C"), np.full((len(V), len(matrix)), np.inf)
+    solve(np.fmin(matrix, np.inf), rows, V, True)
+    keep_under(matrix, rows, V)
     return np.ascontiguousarray(rows.T)
+
+
+def _read_only(matrix: np.ndarray) -> np.ndarray:
+    """Numba would compile anew for a read-only matrix, which pandas gives. So it sees no other kind."""
+    view = np.require(matrix, requirements="CA").view()
+    view.flags.writeable = False
+    return view

@@ -1,34 +1,71 @@
-"""What the kernels work on."""
+"""What the kernels work on.
+
+The matrix is stored short side first: x or s counts its rows, y or t its columns, and a factor is a
+pair of vectors, a along the short side and b along the long one. Every factor is as large as the
+matrix allows, and is shifted so that its largest b is 0.
+
+Values are in the units of `Scale`, where rounding to a whole number gives a 16-bit *sketch*. A factor
+is sketched as heights (a, rounded down) and depths (−b, rounded up), so that height − depth is under
+a + b by less than 2.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-# Stands for the product at a missing cell: no factor beats it, and it cancels where inf would not.
-UNBEATABLE = 1e300
+from fststmf_core.tropical.engine.packs import PACK
+
 NO_FACTOR = -1
+SIGNED_TOP, TOP = 2**15 - 1, 2**16 - 1
+
+
+class Cells(NamedTuple):
+    """All but ``values`` are 16 bits a cell, and padded with missing cells to whole packs."""
+
+    values: np.ndarray  # the matrix, +inf where missing
+    winner: np.ndarray  # the first factor that gives the product; NO_FACTOR where missing
+    ceiling: np.ndarray  # the matrix, rounded up; TOP where missing
+    best: np.ndarray  # under the product by at least 2; SIGNED_TOP where missing
+    second: np.ndarray  # over the product without the winner; TOP where missing
 
 
 class Side(NamedTuple):
     """All that is kept for the rows, or for the columns. A line is one row or one column."""
 
-    factors: np.ndarray  # rank × lines: U transposed, or V
-    proposal: np.ndarray  # the factor under trial, as the trial would leave it
-    td: np.ndarray  # the error of each line: td_row or td_col
+    factors: np.ndarray  # (rank + 1) × lines: U transposed or V, then the proposal under trial
+    sketches: np.ndarray  # their heights, or depths
     wins: np.ndarray  # rank × lines: given cells that each factor wins
+    td: np.ndarray  # the error of each line: td_row or td_col
+    gain: np.ndarray  # what the proposal would take off td
+    move: np.ndarray  # in the screen, a bound on each entry's move; after it, 1 where the entry moves
 
 
-class Cells(NamedTuple):
-    values: np.ndarray  # the matrix, +inf where missing
-    best: np.ndarray  # the product
-    second: np.ndarray  # the product without the winner
-    winner: np.ndarray
+class Batch(NamedTuple):
+    """Room for a number at each of some cells of one row."""
+
+    columns: np.ndarray
+    values: np.ndarray
 
 
-def new_side(factors: np.ndarray) -> Side:
-    lines = factors.shape[1]
-    return Side(factors, np.zeros(lines), np.zeros(lines), np.zeros(factors.shape, np.int32))
+def new_cells(m: int, n: int) -> Cells:
+    winner, ceiling, best, second = _packed(4 * m, n).reshape(4, m, -1)
+    winner[:, n:] = ceiling[:, n:] = TOP
+    return Cells(np.empty((m, n)), winner.view(np.int16), ceiling, best, second)
 
 
-def new_cells(values: np.ndarray) -> Cells:
-    return Cells(values, np.empty_like(values), np.empty_like(values), np.empty(values.shape, np.int16))
+def new_side(rank: int, lines: int) -> Side:
+    packed = _packed(rank + 2, lines)
+    factors, wins = np.full((rank + 1, lines), np.inf), np.zeros((rank, lines), np.int32)
+    return Side(factors, packed[1:], wins, np.empty(lines), np.empty(lines), packed[0].view(np.int16))
+
+
+def new_batch(n: int) -> Batch:
+    return Batch(np.empty(n + PACK, np.uint32), np.empty(n))
+
+
+def _packed(lines: int, length: int) -> np.ndarray:
+    """Lines of zeros in whole packs, aligned so that no pack straddles two cache lines."""
+    size = lines * -(-length // PACK) * PACK
+    room = np.zeros(size + PACK, np.uint16)
+    start = -room.ctypes.data % (2 * PACK) // 2
+    return room[start : start + size].reshape(lines, -1)

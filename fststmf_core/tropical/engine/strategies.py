@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fststmf_core.tropical.engine.lanes import inner
-from fststmf_core.tropical.engine.state import Cells, Side
+from fststmf_core.tropical.engine.lanes import greater, inner
+from fststmf_core.tropical.engine.state import NO_FACTOR, Cells, Side
 from fststmf_core.tropical.variants import Variant
 
 SEQ, TD, TD_A, TD_B, BY_ELEMENT, BY_MATRIX, STMF = range(7)
@@ -34,7 +34,7 @@ CURSOR = np.dtype(
         ("s", np.int64),  # where the cell is stored
         ("t", np.int64),
         ("k", np.int64),
-        ("ulf", np.int64),
+        ("raise_short", np.int64),  # F-ULF, or F-URF if flipped
         ("turn", np.int64),  # trials made at this cell
         ("first_j", np.int64),  # where this pass began, which is TD_B's j0
         ("queued", np.int64),
@@ -57,10 +57,10 @@ def new_cursor(variant: Variant, flipped: bool, coin_seed: int) -> np.ndarray:
     return cursor
 
 
-def new_queue(variant: Variant, shape: tuple[int, ...]) -> Queue:
-    size = max(*shape, FIRST_BATCH)
+def new_queue(variant: Variant, m: int, n: int) -> Queue:
+    size = max(m, n, FIRST_BATCH)
     if variant.strategy == "by_matrix":
-        size = max(size, min(shape[0] * shape[1] // 16, 2**18))
+        size = max(size, min(m * n // 16, 2**18))
     return Queue(np.zeros(size), np.zeros(size, np.int64))
 
 
@@ -70,31 +70,35 @@ def next_trial(at: Any, queue: Queue, cells: Cells, rows: Side, columns: Side, t
 
     A pass covers row i for ByRow, and the whole matrix for the other strategies.
     """
-    rank = len(rows.factors)
+    rank = len(rows.wins)
     turns = 2 * rank if at.rule in (SEQ, STMF) else 1 if at.rule == BY_MATRIX else 2
     if at.j < 0 or at.turn == turns:
         if at.rule in (SEQ, BY_ELEMENT, STMF):
-            found = _next_in_order(at, cells, len(rows.td), len(columns.td))
+            found = _next_in_order(at, cells, rows.factors, columns.factors)
         else:
-            found = _next_by_error(at, queue, cells, rows.td, columns.td)
+            if at.j < 0 or at.taken == at.queued:
+                _refill(at, queue, cells, rows, columns)
+            found = _take(at, queue, len(columns.td))
         if not found:
             return False
         at.turn = 0
+        at.s, at.t = _stored(at, at.i, at.j)
         if at.rule == TD_A:
             at.k = _commonest_winner(rows.wins, columns.wins, at.i, at.j)
         elif at.rule == TD_B:
-            at.k = _higher_winner(at, cells, rows.td)
+            at.k = _higher_winner(at, cells, rows, columns)
         else:
-            at.k = cells.winner[_stored(at, at.i, at.j)]
+            at.k = cells.winner[at.s, at.t]
     if at.rule == STMF:
-        at.ulf = at.turn < rank
-        at.k = at.turn if at.ulf else at.turn - rank
+        ulf = at.turn < rank
+        at.k = at.turn if ulf else at.turn - rank
     elif at.rule == BY_MATRIX:
-        at.ulf = _coin(at.coin_seed, trial)
+        ulf = _coin(at.coin_seed, trial)
     else:
-        at.ulf = at.turn % 2 == 0
+        ulf = at.turn % 2 == 0
         if at.rule == SEQ:
             at.k = at.turn // 2
+    at.raise_short = ulf != at.flipped
     at.turn += 1
     return True
 
@@ -105,7 +109,13 @@ def _stored(at: Any, i: int, j: int) -> tuple[int, int]:
 
 
 @inner
-def _next_in_order(at: Any, cells: Cells, m: int, n: int) -> bool:
+def _product(winner: int, U: np.ndarray, V: np.ndarray, i: int, j: int) -> float:
+    return U[winner, i] + V[winner, j]
+
+
+@inner
+def _next_in_order(at: Any, cells: Cells, U: np.ndarray, V: np.ndarray) -> bool:
+    m, n = U.shape[1], V.shape[1]
     while True:
         at.j += 1
         if at.j == n:
@@ -113,19 +123,17 @@ def _next_in_order(at: Any, cells: Cells, m: int, n: int) -> bool:
                 return False
             at.i, at.j = at.i + 1, 0
         cell = _stored(at, at.i, at.j)
-        if cells.values[cell] < np.inf and (at.rule != BY_ELEMENT or cells.values[cell] > cells.best[cell]):
+        k = cells.winner[cell]
+        if k != NO_FACTOR and (at.rule != BY_ELEMENT or cells.values[cell] > _product(k, U, V, at.i, at.j)):
             return True
 
 
 @inner
-def _next_by_error(at: Any, queue: Queue, cells: Cells, td_row: np.ndarray, td_col: np.ndarray) -> bool:
-    starting = at.j < 0
-    if starting or at.taken == at.queued:
-        _refill(at, queue, cells, td_row, td_col)
-        if at.queued == 0:
-            return False
-    cell = queue.cells[at.taken]
-    at.i, at.j = cell // len(td_col), cell % len(td_col)
+def _take(at: Any, queue: Queue, n: int) -> bool:
+    if at.queued == 0:
+        return False
+    starting, cell = at.j < 0, queue.cells[at.taken]
+    at.i, at.j = cell // n, cell % n
     at.taken += 1
     if starting:
         at.first_j = at.j
@@ -133,9 +141,9 @@ def _next_by_error(at: Any, queue: Queue, cells: Cells, td_row: np.ndarray, td_c
 
 
 @inner
-def _refill(at: Any, queue: Queue, cells: Cells, td_row: np.ndarray, td_col: np.ndarray) -> None:
+def _refill(at: Any, queue: Queue, cells: Cells, rows: Side, columns: Side) -> None:
     """Queue the cells that follow the last one taken. Most passes end early, so batches start small."""
-    errors, queued = queue
+    (errors, queued), td_row, td_col = queue, rows.td, columns.td
     room, last_error, last_cell = FIRST_BATCH, np.inf, -1
     if at.j >= 0:
         room = min(8 * at.queued, len(errors))
@@ -144,19 +152,23 @@ def _refill(at: Any, queue: Queue, cells: Cells, td_row: np.ndarray, td_col: np.
     for place in range(room):
         errors[place], queued[place] = -np.inf, -1
     whole, n, found = at.rule == BY_MATRIX, len(td_col), 0
+    worst_column = 0.0
+    for j in range(n):
+        worst_column = greater(worst_column, td_col[j])
     for i in range(0 if whole else at.i, len(td_row) if whole else at.i + 1):
         base = td_row[i] if whole else 0.0
+        if whole and base + worst_column <= errors[0]:
+            continue
         for j in range(n):
             error = base + td_col[j]
             if at.rule != TD and error <= errors[0]:
                 continue
             cell = _stored(at, i, j)
-            if cells.values[cell] == np.inf:
+            if cells.winner[cell] == NO_FACTOR:
                 continue
-            if at.rule == TD:
-                error = cells.values[cell] - cells.best[cell]
-            elif whole:
-                error -= cells.values[cell] - cells.best[cell]
+            if whole or at.rule == TD:
+                td = cells.values[cell] - _product(cells.winner[cell], rows.factors, columns.factors, i, j)
+                error = error - td if whole else td
             if error > errors[0] and (error < last_error or (error == last_error and i * n + j > last_cell)):
                 _replace_top(queue, room, error, i * n + j)
                 found += 1
@@ -194,13 +206,15 @@ def _commonest_winner(row_wins: np.ndarray, column_wins: np.ndarray, i: int, j: 
 
 
 @inner
-def _higher_winner(at: Any, cells: Cells, td_row: np.ndarray) -> int:
-    worst_i, worst = 0, -np.inf
+def _higher_winner(at: Any, cells: Cells, rows: Side, columns: Side) -> int:
+    td_row, worst_i, worst = rows.td, 0, -np.inf
     for i in range(len(td_row)):
-        if td_row[i] > worst and cells.values[_stored(at, i, at.j)] < np.inf:
+        if td_row[i] > worst and cells.winner[_stored(at, i, at.j)] != NO_FACTOR:
             worst_i, worst = i, td_row[i]
-    in_row, in_column = _stored(at, at.i, at.first_j), _stored(at, worst_i, at.j)
-    return cells.winner[in_row if cells.best[in_row] >= cells.best[in_column] else in_column]
+    in_row, in_column = cells.winner[_stored(at, at.i, at.first_j)], cells.winner[_stored(at, worst_i, at.j)]
+    U, V = rows.factors, columns.factors
+    higher = _product(in_row, U, V, at.i, at.first_j) >= _product(in_column, U, V, worst_i, at.j)
+    return in_row if higher else in_column
 
 
 @inner

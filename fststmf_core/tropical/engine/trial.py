@@ -1,35 +1,118 @@
-"""One trial: raise an entry of a factor, restore the envelope, and weigh the result."""
+"""One trial, exactly: raise an entry of a factor, restore the envelope, and weigh the result."""
+
+from typing import Any
 
 import numpy as np
 
-from fststmf_core.tropical.engine.lanes import entry, greater, lesser, plus
+from fststmf_core.tropical.engine import packs
+from fststmf_core.tropical.engine.lanes import entry, greater, inner, lesser, plus
+from fststmf_core.tropical.engine.packs import PACK, at_least, load, repeat, subtract
 from fststmf_core.tropical.engine.residuation import least_difference, lower_under
-from fststmf_core.tropical.engine.state import Cells, Side
+from fststmf_core.tropical.engine.state import NO_FACTOR, TOP, Batch, Cells, Side
+
+# A listed cell costs about as much as this many in an unbroken run.
+LISTING_COST = 12
 
 
 @entry
-def propose(cells: Cells, short: Side, long: Side, s: int, t: int, k: int, raise_short: bool) -> float:
-    """Make factor k touch cell (s, t), leave it in the two proposals, and give the fall in error."""
-    values, a, b = cells.values, short.factors[k], long.factors[k]
-    new_a, new_b = short.proposal, long.proposal
-    if raise_short:
-        for y in range(len(b)):
-            new_b[y] = b[y]
-        lower_under(values[s], values[s, t] - b[t], new_b)
-        for x in range(len(a)):
-            new_a[x] = least_difference(values[x], new_b)
-    else:
-        height = values[s, t] - a[s]
-        for y in range(len(b)):
-            new_b[y] = np.inf
-        for x in range(len(a)):
-            new_a[x] = lesser(a[x], values[x, t] - height)
-            lower_under(values[x], new_a[x], new_b)
-    gain = 0.0
+def propose(values: np.ndarray, short: Side, long: Side, trial: Any) -> float:
+    """Make factor k touch cell (s, t). Leave it as the proposal, and give the shift that settled it."""
+    s, t, raise_short = trial.s, trial.t, trial.raise_short
+    a, b, new_a, new_b = short.factors[trial.k], long.factors[trial.k], short.factors[-1], long.factors[-1]
+    slack, b_moves = values[s, t] - a[s] - b[t], long.move
+    for y in range(len(b)):
+        new_b[y] = lesser(b[y], values[s, y] - a[s] - slack) if raise_short else np.inf
     for x in range(len(a)):
-        best, second, old, new = cells.best[x], cells.second[x], a[x], new_a[x]
-        for y in range(len(b)):
-            first, runner = best[y], second[y]
-            others = runner if old + b[y] >= first else first
-            gain = plus(gain, greater(others, new + new_b[y]) - first)
+        if raise_short:
+            new_a[x] = least_difference(values[x], new_b)
+        else:
+            new_a[x] = lesser(a[x], values[x, t] - b[t] - slack)
+            lower_under(values[x], new_a[x], new_b)
+        short.move[x] = new_a[x] != a[x]
+    for y in range(len(b)):
+        b_moves[y] = new_b[y] != b[y]
+    return settle(new_a, new_b, short.sketches[-1], long.sketches[-1])
+
+
+@entry
+def settle(a: np.ndarray, b: np.ndarray, heights: np.ndarray, depths: np.ndarray) -> float:
+    """Shift a factor so that its largest b is 0, sketch it, and give what was moved from b to a."""
+    shift, fits = -np.inf, True
+    for y in range(len(b)):
+        shift = greater(shift, b[y])
+    for x in range(len(a)):
+        a[x] += shift
+        fits &= a[x] < TOP
+    # Across missing cells a factor can grow too tall for 16 bits. It is then drawn above everything.
+    for x in range(len(a)):
+        heights[x] = np.int32(a[x] if fits else TOP)
+    for y in range(len(b)):
+        b[y] -= shift
+        depths[y] = np.int32(np.ceil(-b[y] if fits else 0.0))
+    return shift
+
+
+@inner
+def weigh(cells: Cells, short: Side, long: Side, batch: Batch, k: int) -> float:
+    """The fall in error if the proposal replaces factor k, which is also left line by line in ``gain``."""
+    a, b, b_gain, moved = short.factors, long.factors, long.gain, 0
+    n, gain = len(b_gain), 0.0
+    for y in range(n):
+        b_gain[y] = 0.0
+        moved += long.move[y]
+    for x in range(len(short.td)):
+        # Of the cells that move, the factor wins about one in `rank`, and only those count.
+        if LISTING_COST * (n if short.move[x] else moved) > n * len(short.wins):
+            short.gain[x] = _weigh_cells(a[:, x], b, k, None, cells.winner[x], batch.values, b_gain)
+        else:
+            count = _list_cells(short, long, x, k, cells.best[x], batch.columns)
+            room = batch.values[:count]
+            short.gain[x] = _weigh_cells(a[:, x], b, k, batch.columns, cells.winner[x], room, b_gain)
+        gain += short.gain[x]
+    return gain
+
+
+@inner
+def _list_cells(short: Side, long: Side, x: int, k: int, best: np.ndarray, columns: np.ndarray) -> int:
+    """List the cells of row x where factor k moves and may win, before or after. Give their number."""
+    depths, new_depths, moved = long.sketches[k], long.sketches[-1], long.move
+    height, new_height = repeat(short.sketches[k, x]), repeat(short.sketches[-1, x])
+    least_move, count = repeat(1 - short.move[x]), 0
+    for y in range(0, len(best), PACK):
+        term = packs.larger(subtract(height, load(depths, y)), subtract(new_height, load(new_depths, y)))
+        bits = at_least(term, load(best, y)) & at_least(load(moved, y), least_move)
+        while bits:
+            columns[np.uint64(count)] = y + packs.lowest_bit(bits)
+            count += 1
+            bits &= bits - 1
+    while count and columns[count - 1] >= len(long.td):  # The padding.
+        count -= 1
+    return count
+
+
+@inner
+def _weigh_cells(
+    heights: np.ndarray,
+    b: np.ndarray,
+    k: int,
+    columns: np.ndarray | None,
+    winner: np.ndarray,
+    others: np.ndarray,
+    b_gain: np.ndarray,
+) -> float:
+    """The gain at the listed columns of a row, or at all. ``others`` is room for as many numbers."""
+    for c in range(len(others)):
+        others[c] = -np.inf
+    for other in range(len(b) - 1):
+        if other != k:
+            height, factor = heights[other], b[other]
+            for c in range(len(others)):
+                others[c] = greater(others[c], height + factor[c if columns is None else columns[c]])
+    height, factor, new_height, new_factor, gain = heights[k], b[k], heights[-1], b[-1], 0.0
+    for c in range(len(others)):
+        y = c if columns is None else columns[c]
+        change = greater(others[c], new_height + new_factor[y]) - greater(others[c], height + factor[y])
+        change *= winner[y] != NO_FACTOR
+        b_gain[y] += change
+        gain = plus(gain, change)
     return gain
