@@ -5,11 +5,11 @@ the checkout.
 """
 
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.matrices import MATRICES
 from benchmarks.tables import print_table
 from fststmf_core import FastSTMF, MaskedNMF, TropicalMF, agglomerate, hold_out, read_matrix
 from fststmf_core.estimator import Imputer
@@ -17,7 +17,6 @@ from fststmf_core.preparation.synthetic import mixture
 from fststmf_core.runs.methods import method
 from fststmf_core.tropical.least_squares.smooth import SmoothTropical
 
-MATRICES = Path(__file__).resolve().parents[2] / "shared" / "data" / "matrices"
 RANK, HIDDEN, SEEDS, TRIALS = 3, 0.2, range(5), 50_000
 FIVE = ["BIC", "BRCA 100", "BRCA 1000", "OV 100", "AML 100"]
 EXACT = "Simulated, λ = 1"

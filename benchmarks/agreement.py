@@ -6,12 +6,12 @@ figures repeat. The TCGA matrices are read from ``../shared/data`` beside the ch
 
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 from sklearn.cluster import KMeans
 from sklearn.metrics import adjusted_rand_score
 
+from benchmarks.matrices import MATRICES
 from benchmarks.tables import print_table
 from fststmf_core.dataset import Dataset
 from fststmf_core.examples import load_example
@@ -24,7 +24,6 @@ from fststmf_core.runs.analysis import Analysis
 from fststmf_core.runs.runner import run_analysis
 from fststmf_core.runs.settings import Settings
 
-MATRICES = Path(__file__).resolve().parents[2] / "shared" / "data" / "matrices"
 METHODS = ("two_sided", "fast_stmf", "stmf", "nmf")
 SEEDS = range(10)
 TRIALS = 20_000
