@@ -94,7 +94,7 @@ def draw_design(workspace: Workspace, methods: tuple[str, ...], settings: Settin
         "rank": settings.rank,
         "seed": settings.seed,
     }
-    with popover("More", "study_more", ":material/settings:"):
+    with popover("More", ":material/settings:"):
         _draw_rare_settings(lambda name: choice(workspace, f"study_{name}", defaults[name]))
     chosen = {name: workspace.choices.get(f"study_{name}", default) for name, default in defaults.items()}
     chosen["max_trials"] = chosen["max_trials"] or None

@@ -82,7 +82,7 @@ def _draw_examples(workspace: Workspace) -> None:
 
 
 def _draw_generator(workspace: Workspace) -> None:
-    with popover("Simulate data", "simulate", ":material/casino:"):
+    with popover("Simulate data", ":material/casino:"):
         left, right = st.columns(2)
         n_samples = left.number_input("Samples", 2, step=50, **choice(workspace, "simulated_samples", 200))
         n_genes = right.number_input("Genes", 2, step=50, **choice(workspace, "simulated_genes", 200))

@@ -46,7 +46,7 @@ def draw_rare_settings(workspace: Workspace) -> None:
         workspace.settings.racing,
         lambda key: workspace.change(methods=(*workspace.settings.methods, key)),
     )
-    with popover("More", "fit_more", ":material/settings:"):
+    with popover("More", ":material/settings:"):
         st.number_input(
             "Seed",
             min_value=0,

@@ -40,7 +40,7 @@ def draw_steps(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         moves = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
         name = st.container(width="content")
-        with popover("Strategy", "learn_strategy"):
+        with popover("Strategy"):
             problem = _choose_problem(workspace)
     walk = walkthrough(*problem)
     # A position belongs to one fit: another strategy or matrix opens at its start.

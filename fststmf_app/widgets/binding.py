@@ -14,29 +14,29 @@ from fststmf_app.widgets.text import plain
 from fststmf_app.workspace import Workspace
 from fststmf_core.errors import InputError
 
-_not_mounted = ContextVar("not_mounted", default=False)
+_in_popover = ContextVar("in_popover", default=False)
 
 
 @contextmanager
-def popover(label: str, key: str, icon: str | None = None) -> Iterator[None]:
+def popover(label: str, icon: str | None = None) -> Iterator[None]:
     """A popover for bound widgets.
 
-    The browser builds a popover's widgets when it opens, from the last run alone. Unless that run sent
-    their values, they would start from their defaults and send those back.
+    The browser builds a popover's widgets when it opens, from the last run alone. Unless every run sends
+    their values, they start from their defaults and send those back. (A popover that reruns the page
+    would know when it is open, but the rerun on closing swallows the click that closed it.)
     """
-    with (box := st.popover(label, key=key, icon=icon, on_change="rerun")):
-        was_open, st.session_state[f"{key}_was_open"] = st.session_state.get(f"{key}_was_open"), box.open
-        before = _not_mounted.set(not (box.open and was_open))
-        try:
+    before = _in_popover.set(True)
+    try:
+        with st.popover(label, icon=icon):
             yield
-        finally:
-            _not_mounted.reset(before)
+    finally:
+        _in_popover.reset(before)
 
 
 def bound(key: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
     """Show ``value``, and pass each change to ``store``."""
     # Setting it on every run would wipe what the user is typing.
-    if _not_mounted.get() or key not in st.session_state or st.session_state[key] != value:
+    if _in_popover.get() or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
 
     def changed() -> None:

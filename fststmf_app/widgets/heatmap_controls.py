@@ -58,7 +58,7 @@ def draw_controls(
         width=205,
         **choice(workspace, f"{key}_query", ""),
     )
-    with popover("Display", f"{key}_display", ":material/palette:"):
+    with popover("Display", ":material/palette:"):
         if annotations:
             tracks = st.multiselect(
                 "Annotation tracks",

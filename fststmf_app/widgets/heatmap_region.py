@@ -38,7 +38,7 @@ def draw_region(workspace: Workspace, key: str, axes: Sequence[Axis], limits: Se
     def store(place: int, ends: Window) -> None:
         region.windows[place] = ends[0] - 1, ends[1]
 
-    with popover("Region", f"{key}_region_box", ":material/crop:"):
+    with popover("Region", ":material/crop:"):
         for place, (axis, (start, stop)) in enumerate(zip(axes, region.windows, strict=True)):
             if (count := len(axis.names)) > 1:
                 binding = bound(f"{key}_region_{place}_{count}", (start + 1, stop), partial(store, place))

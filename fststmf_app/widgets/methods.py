@@ -70,7 +70,7 @@ def variant_picker(workspace: Workspace, key: str) -> Variant:
 
 
 def variant_adder(workspace: Workspace, key: str, chosen: Sequence[str], add: Callable[[str], None]) -> None:
-    with popover("Build a variant", f"{key}_builder", ":material/tune:"):
+    with popover("Build a variant", ":material/tune:"):
         built = variant_key(variant_picker(workspace, key))
         st.button(
             f"{'Already chosen:' if built in chosen else 'Add'} `{method(built).label}`",

@@ -16,7 +16,7 @@ from playwright.sync_api import expect
 
 ROOT = Path(__file__).resolve().parents[2]
 FSTSTMF = [sys.executable, "-m", "fststmf_app"]
-PATIENCE_MS = 120_000  # A first start compiles the engine.
+PATIENCE_MS = 90_000  # A first start compiles the engine.
 CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 
 expect.set_options(timeout=PATIENCE_MS)

@@ -29,8 +29,11 @@ def test_a_read_only_install_runs_the_example(page, installed, tmp_path):
     # A file in place of each cache folder blocks writing for every user, root too.
     for folder in [path for path in installed.rglob("*") if path.is_dir()]:
         (folder / "__pycache__").touch()
-    (blocked := tmp_path / "blocked").touch()
-    env = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
+    for name in (".cache", "Library"):
+        (tmp_path / name).touch()
+    env = dict.fromkeys(("XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(tmp_path / ".cache")) | {
+        "HOME": str(tmp_path)
+    }
     with running_server(env=env | {"PYTHONPATH": str(installed)}, cwd=tmp_path) as server:
         run_example(page, server.url)
         expect(page.get_by_role("button", name="Deploy")).to_have_count(0)

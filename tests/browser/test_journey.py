@@ -79,6 +79,7 @@ def test_an_upload_is_prepared_fitted_with_a_variant_and_filled(page, server):
     page.get_by_role("combobox", name="Selection").click()
     page.get_by_role("option", name="SEQ").click()
     page.get_by_role("button", name="Add STMF_ByRow_RandPermR_SEQ_W").click()
+    expect(page.get_by_role("button", name="Already chosen")).to_be_visible()
     page.keyboard.press("Escape")
     start_run(page)
     visit(page, "Imputation")
