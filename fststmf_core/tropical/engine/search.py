@@ -133,6 +133,6 @@ def largest_rows(matrix: np.ndarray, V: np.ndarray) -> np.ndarray:
 
 def _read_only(matrix: np.ndarray) -> np.ndarray:
     """Numba would compile anew for a read-only matrix, which pandas gives. So it sees no other kind."""
-    view = np.require(matrix, requirements="CA").view()
+    view = np.require(matrix, requirements=["C", "A"]).view()
     view.flags.writeable = False
     return view
