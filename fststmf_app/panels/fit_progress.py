@@ -37,7 +37,7 @@ def draw_run(workspace: Workspace, normalized: bool, log_time: bool) -> None:
             st.error(f"The run failed. {plain(job.failure)}", icon=":material/error:")
         for key, reason in analysis.failures.items() if analysis else ():
             st.error(f"{plain(method_label(key))} failed. {plain(reason)}", icon=":material/error:")
-    if analysis is None and not waiting:
+    if (analysis is None and not waiting) or (job is not None and job.state == "queued"):
         return
     now = race(analysis) if analysis else Race([], None, provisional=True)
     st.echarts_chart(live_race_chart(now, normalized, log_time), height=CHART_HEIGHT, key="race")

@@ -12,6 +12,8 @@ from fststmf_core.runs.jobs import Job
 from fststmf_core.runs.warmup import is_warm
 
 LIVE_SECONDS = 0.25
+# A whole class may be waiting, and would crowd out the runs that it waits for.
+QUEUED_SECONDS = 2.0
 # Work that ends this soon is shown as done at once, without a flash of progress bar.
 QUICK_SECONDS = 0.4
 
@@ -25,6 +27,8 @@ def poll(
     """Redraw ``draw`` alone while work goes on, and the whole page when a stage of it ends."""
     at_first = _stage(workspace)
     is_page_run = True
+    if {job.state for job in workspace.active_jobs().values()} == {"queued"}:
+        busy_seconds = QUEUED_SECONDS
 
     @st.fragment(run_every=busy_seconds if workspace.active_jobs() or not is_warm() else idle_seconds)
     def tick() -> None:
@@ -38,7 +42,7 @@ def poll(
 
 
 def _stage(workspace: Workspace) -> tuple[Any, ...]:
-    active = tuple(workspace.active_jobs().values())
+    active = tuple((job, job.state) for job in workspace.active_jobs().values())
     workspace.settle()
     analysis = workspace.analysis
     raced = analysis is not None and not set(analysis.unfinished) & set(analysis.settings.racing)

@@ -84,28 +84,34 @@ def test_new_data_during_a_run_shows_no_old_result(page, server, tmp_path):
     expect(page.get_by_role("progressbar")).to_have_count(0)
 
 
-def test_a_class_fits_at_once_and_nobody_sees_anothers_data(browser, tmp_path):
-    with running_server(env={"NUMBA_THREADING_LAYER": "workqueue", "FSTSTMF_RUNS_AT_ONCE": "2"}) as server:
-        pages = [new_page(browser) for _ in range(CLASS_SIZE)]
-        for number, page in enumerate(pages):
+@pytest.fixture
+def pupils(browser):
+    pages = [new_page(browser) for _ in range(CLASS_SIZE)]
+    yield pages
+    for page in pages:
+        page.context.close()
+
+
+def test_a_class_fits_at_once_and_nobody_sees_anothers_data(pupils, tmp_path):
+    # The first pupil's long run holds the only slot, so that the rest are sure to queue.
+    shapes = [(300, 600), *((100 + number, 200) for number in range(1, CLASS_SIZE))]
+    with running_server(env={"NUMBA_THREADING_LAYER": "workqueue", "FSTSTMF_RUNS_AT_ONCE": "1"}) as server:
+        for number, page in enumerate(pupils):
             page.goto(f"{server.url}/data")
-            upload(page, matrix_file(tmp_path / f"pupil{number}.csv", (100 + number, 200)))
+            upload(page, matrix_file(tmp_path / f"pupil{number}.csv", shapes[number]))
             visit(page, "Fit")
-            # The first two hold both slots, so that the rest are sure to queue.
-            type_into(page, "Time limit (seconds)", 600 if number < 2 else 0.2)
-        for page in pages:
+            type_into(page, "Time limit (seconds)", 0.2 if number else 600)
+        for number, page in enumerate(pupils):
             page.get_by_test_id("stMain").get_by_role("button", name="Start").click()
-            expect(page.get_by_test_id("stMain").get_by_role("progressbar")).to_be_visible()
-        expect(pages[-1].get_by_text(f"Queued: number {CLASS_SIZE - 2} in line")).to_be_visible()
-        for page in pages[:2]:
-            press(page, "Stop")
-        for page in pages[2:]:
+            status = f"Queued: number {number} in line" if number else "the curves are provisional"
+            expect(page.get_by_text(status)).to_be_visible()
+        press(pupils[0], "Stop")
+        for page in pupils[1:]:
             wait_for_run(page)
-        for number, page in enumerate(pages):
+        for number, (page, (n_samples, n_genes)) in enumerate(zip(pupils, shapes, strict=True)):
             visit(page, "Imputation")
-            expect(page.get_by_text(f"the same {(100 + number) * 40:,} hidden cells")).to_be_visible()
+            expect(page.get_by_text(f"the same {n_samples * n_genes // 5:,} hidden cells")).to_be_visible()
             assert re.findall(r"pupil\d+", page.inner_text("body")) == [f"pupil{number}"]
-            page.context.close()
         assert "Traceback" not in server.log.read_text()
 
 
