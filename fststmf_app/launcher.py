@@ -10,19 +10,24 @@ import threading
 import time
 import webbrowser
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from streamlit import config
 from streamlit.runtime import Runtime, RuntimeState
 from streamlit.web import bootstrap
 
-from fststmf_app.loading import Loaded
-from fststmf_app.server import REGISTRY, start_services
+from fststmf_app.streamlit_fixes import fix_streamlit
 from fststmf_core.errors import InputError
 from fststmf_core.reading import current_limits
+
+if TYPE_CHECKING:
+    from fststmf_app.loading import Loaded
 
 FIRST_PORT = 8501
 PORTS_TO_TRY = 100
 EVERY_INTERFACE = ("0.0.0.0", "::")
+# Loading the models would slow the first page, so it waits this long for that page to start it.
+FIRST_PAGE_SECONDS = 3
 
 
 def entry_script() -> Path:
@@ -55,7 +60,7 @@ def is_loopback(address: str) -> bool:
         return address == "localhost"
 
 
-def serve(address: str, port: int, open_browser: bool, opening: Loaded | None) -> None:
+def serve(address: str, port: int, open_browser: bool, opening: "Loaded | None") -> None:
     """Serve until Ctrl-C, then end the process."""
     script = str(entry_script())
     options = {
@@ -75,20 +80,29 @@ def serve(address: str, port: int, open_browser: bool, opening: Loaded | None) -
             print("Each of them will see the file given with --open.")
     config._main_script_path = script  # Streamlit finds its settings beside this path.
     bootstrap.load_config_options(options)
-    REGISTRY.opening = opening
-    start_services()
+    fix_streamlit()
+    if opening is not None:
+        from fststmf_app.server import REGISTRY
+
+        REGISTRY.opening = opening
     host = "localhost" if address in EVERY_INTERFACE else f"[{address}]" if ":" in address else address
     url = f"http://{host}:{port}/{'data' if opening else ''}"
-    threading.Thread(target=_announce, args=(url, open_browser), daemon=True).start()
+    threading.Thread(target=_once_listening, args=(url, open_browser), daemon=True).start()
     bootstrap.run(script, False, [], options)
     # Nothing is left to save, and a compiler or kernel in mid-step would hold up a normal exit.
     sys.stdout.flush()
     os._exit(0)
 
 
-def _announce(url: str, open_browser: bool) -> None:
+def _once_listening(url: str, open_browser: bool) -> None:
     while not Runtime.exists() or Runtime.instance().state == RuntimeState.INITIAL:
         time.sleep(0.05)
     print(f"FastSTMF Explorer is at {url}  (Ctrl-C ends it)", flush=True)
     if open_browser:
-        webbrowser.open(url)
+        # A terminal's browser would block.
+        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+    # The app and pandas are imported while the browser loads Streamlit's scripts.
+    from fststmf_app.server import start_services
+
+    time.sleep(FIRST_PAGE_SECONDS)
+    start_services()

@@ -20,13 +20,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from fststmf_app.launcher import free_port, serve
-    from fststmf_app.loading import Source, load_source
 
     if arguments.port is not None and not 1 <= arguments.port <= 65535:
         raise InputError(f"--port must be from 1 to 65535, not {arguments.port}.")
     port = free_port(arguments.address, arguments.port)
     opening = None
     if arguments.open:
+        from fststmf_app.loading import Source, load_source
+
         with progress_bar() as progress:
             opening = load_source(Source(tuple(path.resolve() for path in arguments.open)), progress)
     serve(arguments.address, port, not arguments.no_browser, opening)

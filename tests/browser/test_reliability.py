@@ -84,6 +84,29 @@ def test_new_data_during_a_run_shows_no_old_result(page, server, tmp_path):
     expect(page.get_by_role("progressbar")).to_have_count(0)
 
 
+# While `held` is a list, the browser's messages wait in it.
+SLOW_NETWORK = """const send = WebSocket.prototype.send;
+WebSocket.prototype.send = function (message) {
+    const copy = message.slice(), deliver = () => send.call(this, copy);
+    window.held ? window.held.push(deliver) : deliver();
+}"""
+
+
+def test_a_timers_tick_does_not_undo_a_change_of_page(page, server, tmp_path):
+    page.add_init_script(SLOW_NETWORK)
+    start_long_run(page, server.url, tmp_path)
+    visit(page, "Start")
+    page.get_by_role("button", name="Run the example").evaluate("button => { held = []; button.click() }")
+    page.wait_for_function("held.length >= 3")
+    page.evaluate("late = held.pop(); held.forEach(deliver => deliver()); held = null")
+    wait_for_run(page)
+    page.evaluate("late()")
+    settled(page)
+    type_into(page, "Rank", 2)
+    expect(page).to_have_title("Fit · FastSTMF Explorer")
+    expect(page.get_by_text("other settings than the current ones (rank)")).to_be_visible()
+
+
 @pytest.fixture
 def pupils(browser):
     pages = [new_page(browser) for _ in range(CLASS_SIZE)]
