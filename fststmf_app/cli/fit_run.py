@@ -24,7 +24,7 @@ from fststmf_core.progress import portion
 from fststmf_core.reading import annotate, read_annotations, read_matrix
 from fststmf_core.reading.names import counted
 from fststmf_core.runs.analysis import Analysis
-from fststmf_core.runs.filled_tables import removed_rows
+from fststmf_core.runs.filled_tables import removed_any_gap, removed_rows
 from fststmf_core.runs.filling import FillPlan, default_plan, fill_missing
 from fststmf_core.runs.jobs import failure_reason
 from fststmf_core.runs.methods import method, method_label
@@ -90,14 +90,8 @@ def _analyse(arguments: argparse.Namespace) -> Record:
         filling = fill_missing(analysis, _plan(arguments, analysis, saved_plan), portion(progress, 0.8, 1))
     keep = arguments.keep_removed
     if keep is None:
-        keep = not arguments.as_fitted and not _removed_any_gap(dataset, prepared)
+        keep = not arguments.as_fitted and not removed_any_gap(analysis)
     return Record(analysis, filling, origin, original_scale=not arguments.as_fitted, keep_removed=keep)
-
-
-def _removed_any_gap(dataset: Dataset, prepared: Prepared) -> bool:
-    missing = dataset.values.isna().to_numpy()
-    samples, genes = dataset.values.index.isin(prepared.genes.index), prepared.features["column"].notna()
-    return bool(missing[~samples].any() or missing[:, ~genes.to_numpy()].any())
 
 
 def _load(arguments: argparse.Namespace) -> tuple[Dataset, Record | None, Origin]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from fststmf_app.panels.imputation_fill import current_filling
+from fststmf_app.panels.imputation_fill import current_filling, keeps_removed
 from fststmf_app.widgets.text import plain
 from fststmf_app.workspace import Workspace
 from fststmf_core.export.folder import results_zip
@@ -35,7 +35,7 @@ def current_record(workspace: Workspace, analysis: Analysis) -> Record:
         if saved and saved.analysis.results == analysis.results
         else installed_versions(),
         original_scale=original_scale,
-        keep_removed=original_scale and workspace.choices.get("fill_keep_removed", False),
+        keep_removed=keeps_removed(workspace, analysis),
     )
 
 

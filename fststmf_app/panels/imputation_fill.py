@@ -5,12 +5,12 @@ from typing import Literal
 
 import streamlit as st
 
-from fststmf_app.widgets.binding import choice
+from fststmf_app.widgets.binding import bound, choice
 from fststmf_app.widgets.jobs import QUICK_SECONDS, show_job
 from fststmf_app.workspace import Workspace
 from fststmf_core.export.files import csv_bytes
 from fststmf_core.runs.analysis import Analysis
-from fststmf_core.runs.filled_tables import filled_cells, filled_matrix, removed_rows
+from fststmf_core.runs.filled_tables import filled_cells, filled_matrix, removed_any_gap, removed_rows
 from fststmf_core.runs.filling import Filling, FillPlan, count_missing, default_plan, fill_missing
 from fststmf_core.runs.methods import method_label
 from fststmf_core.runs.scoreboard import ranked_results, verdict
@@ -26,6 +26,16 @@ def current_filling(workspace: Workspace, analysis: Analysis) -> Filling | None:
         return job.value[1]
     saved = workspace.loaded.analysis
     return workspace.loaded.filling if saved and _identity(saved) == _identity(analysis) else None
+
+
+def keeps_removed(workspace: Workspace, analysis: Analysis) -> bool:
+    """Whether the filled matrix has the filtered-out rows: as the user chose, or else as `fststmf fit` does."""
+    default = not _removed_any_gap(workspace, analysis)
+    return workspace.choices.get("fill_scale", True) and workspace.choices.get("fill_keep_removed", default)
+
+
+def _removed_any_gap(workspace: Workspace, analysis: Analysis) -> bool:
+    return workspace.cached("removed_any_gap", analysis.prepared, lambda: removed_any_gap(analysis))
 
 
 def _identity(analysis: Analysis) -> object:
@@ -107,6 +117,16 @@ def _draw_check(filling: Filling) -> None:
     )
 
 
+def _fate_of_removed(keep: bool, original: bool, with_gaps: bool) -> str:
+    if keep:
+        whole = "The download has every gene and sample of your matrix."
+        return whole + " **The gaps in the filtered-out rows stay empty.**" * with_gaps
+    left_out = "**The download leaves out the filtered-out rows.**"
+    if not original:
+        return f"{left_out} They have no transformed values."
+    return left_out + " Some have gaps, which no model fills: tick the box to keep them anyway." * with_gaps
+
+
 def _draw_downloads(workspace: Workspace, analysis: Analysis, filling: Filling) -> None:
     removed = workspace.cached("removed_rows", analysis.prepared, lambda: removed_rows(analysis))
     with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
@@ -117,11 +137,17 @@ def _draw_downloads(workspace: Workspace, analysis: Analysis, filling: Filling) 
             horizontal=True,
             **choice(workspace, "fill_scale", True),
         )
-        keep = not removed.empty and st.checkbox(
-            f"Keep the {len(removed):,} filtered-out rows, unfilled",
-            disabled=not original,
-            **choice(workspace, "fill_keep_removed", False),
-        )
+        keep = keeps_removed(workspace, analysis)
+        if not removed.empty:
+            st.checkbox(
+                f"Keep the {len(removed):,} filtered-out rows, as they were read",
+                disabled=not original,
+                **bound(
+                    "fill_keep_removed", keep, lambda new: workspace.choices.update(fill_keep_removed=new)
+                ),
+            )
+    if not removed.empty:
+        st.markdown(_fate_of_removed(keep, original, _removed_any_gap(workspace, analysis)))
     downloads = [
         ("Filled matrix", "imputed.csv", lambda: csv_bytes(filled_matrix(analysis, filling, original, keep))),
         (

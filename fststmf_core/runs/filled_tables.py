@@ -42,6 +42,17 @@ def removed_rows(analysis: Analysis) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["kind", "name", "removed_by"])
 
 
+def removed_any_gap(analysis: Analysis) -> bool:
+    """Whether keeping what preparation removed would leave gaps in the filled matrix.
+
+    If it would not, the dashboard and the command line both keep it unless told otherwise.
+    """
+    values, prepared = analysis.dataset.values, analysis.prepared
+    missing = np.isnan(values.to_numpy())
+    samples, genes = values.index.isin(prepared.genes.index), prepared.features["column"].notna().to_numpy()
+    return bool(missing.any(axis=1)[~samples].any() or missing.any(axis=0)[~genes].any())
+
+
 def _completed(analysis: Analysis, filling: Filling, original_scale: bool) -> tuple[pd.DataFrame, np.ndarray]:
     """Kept samples × the dataset's kept features, and which of those cells were filled."""
     prepared = analysis.prepared
