@@ -206,6 +206,17 @@ PORTALS = {
         PROBES,
         SAMPLES,
     ),
+    "genepattern res": Download(
+        text(
+            ["Description", "Accession", *interleaved(SAMPLES, [""] * 4)[:-1]],
+            ["", *interleaved(each("{}/scale factor=0.95"), [""] * 4)[:-1]],
+            "6",
+            *beside(each("the gene {}", GENES), PROBES, interleaved(COUNTS, np.full((6, 4), "P"))),
+        ),
+        COUNTS,
+        PROBES,
+        SAMPLES,
+    ),
     "gct 1.3": Download(
         text(
             "#1.3",

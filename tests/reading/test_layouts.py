@@ -8,7 +8,7 @@ import pytest
 
 from fststmf_core.errors import InputError
 from tests.reading.downloads import DOWNLOADS, POSITIVE, series_matrix
-from tests.reading.made import COUNTS, ENSEMBL, ENTREZ, GENES, check, read, workbook
+from tests.reading.made import COUNTS, ENSEMBL, ENTREZ, GENES, check, read, text, workbook
 
 TABBED = [name for name, download in DOWNLOADS.items() if "\t" in download.text]
 
@@ -47,6 +47,9 @@ def with_decimal_commas(rows):
 RESAVED = {
     "csv": lambda rows: as_csv(rows).encode("utf-8-sig"),
     "all quoted": lambda rows: as_csv(rows, quoting=csv.QUOTE_ALL).encode(),
+    "whole lines quoted": lambda rows: as_csv(
+        [[line] for line in as_csv(rows).splitlines()], quoting=csv.QUOTE_ALL
+    ).encode(),
     "european": lambda rows: as_csv(with_decimal_commas(rows), delimiter=";").encode("cp1252"),
     "unicode text": lambda rows: as_csv([[*row, "", ""] for row in rows], delimiter="\t").encode("utf-16"),
     "titled": lambda rows: gzip.compress(
@@ -94,6 +97,52 @@ def test_another_measure(name, measure, values):
 @pytest.mark.parametrize("name", ["gdc star", "gtex", "nf-core", "expression atlas", "protein atlas"])
 def test_symbols_beside_ids_are_kept(name):
     assert read(DOWNLOADS[name].text).symbols == dict(zip(ENSEMBL, GENES, strict=True))
+
+
+def with_columns_moved(name, move):
+    rows = [line.split("\t") for line in DOWNLOADS[name].text.splitlines()]
+    return text(*(move(row) if len(row) == len(rows[-2]) else row for row in rows))
+
+
+@pytest.mark.parametrize(
+    "name",
+    [name for name in DOWNLOADS if name.startswith(("firehose", "gct"))]
+    + ["gtex", "ccle rsem", "geo counts", "limma results with values", "numeric sample names"],
+)
+def test_columns_in_reverse_order(name):
+    data, download = read(with_columns_moved(name, lambda row: row[::-1])), DOWNLOADS[name]
+    check(data, download.values[:, ::-1], download.genes, download.samples[::-1])
+    assert {label: data.annotations[label].tolist()[::-1] for label in download.labels} == download.labels
+
+
+@pytest.mark.parametrize("name", ["gct 1.2", "gtex", "firehose mirna", "geo counts"])
+def test_ids_moved_to_the_end(name):
+    check_download(read(with_columns_moved(name, lambda row: row[1:] + row[:1])), DOWNLOADS[name])
+
+
+@pytest.mark.parametrize(("name", "cause"), [("gct 1.3", "id among"), ("geo series matrix", "ID_REF")])
+def test_moved_columns_that_cannot_be_told_apart_are_refused(name, cause):
+    with pytest.raises(InputError, match=cause):
+        read(with_columns_moved(name, lambda row: row[1:] + row[:1]))
+
+
+def test_res_may_lack_descriptions_but_not_rows():
+    header, _, *rest = DOWNLOADS["genepattern res"].text.splitlines()
+    check_download(read(text(header, "", *rest)), DOWNLOADS["genepattern res"])
+    with pytest.raises(InputError, match="promises 6 rows and there are 5"):
+        read(text(header, "", *rest[:-1]))
+
+
+def test_a_column_of_quoted_decimal_commas_is_not_split():
+    check(
+        read(text('"liver"', '"1,5"', '"2,25"', '"3,5"', '"4,5"')), [[1.5], [2.25], [3.5], [4.5]], None, None
+    )
+
+
+@pytest.mark.parametrize("negative", ["(0.5)", "0.5-"])
+def test_negatives_as_accountants_write_them_get_a_warning(negative):
+    notes = read(text("gene,a,b,c", f"TP53,1,{negative},2", "ESR1,3,4,5", "KRT5,6,7,8")).notes
+    assert "means a negative number" in " ".join(notes)
 
 
 def test_another_id_column():

@@ -1,12 +1,22 @@
 """One module a family of files. Each recognises its own and says, as a `Plan`, where the values are."""
 
-from fststmf_core.reading.layouts import firehose, gct, geo, long, measures, per_sample, plain, proteomics
+from fststmf_core.reading.layouts import (
+    firehose,
+    gct,
+    geo,
+    long,
+    measures,
+    per_sample,
+    plain,
+    proteomics,
+    res,
+)
 from fststmf_core.reading.layouts.plan import Plan
 from fststmf_core.reading.options import ALL_NUMBERS
 from fststmf_core.reading.structure.head import Head
 from fststmf_core.reading.structure.header_search import find_header
 
-_BY_FIRST_LINES = (gct.recognise, geo.recognise)
+_BY_FIRST_LINES = (gct.recognise, geo.recognise, res.recognise)
 _BY_HEADER = (
     long.recognise,
     firehose.recognise,

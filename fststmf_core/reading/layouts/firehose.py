@@ -9,6 +9,7 @@ from fststmf_core.reading.layouts.plan import Plan
 from fststmf_core.reading.structure.head import Head
 from fststmf_core.reading.structure.header import Header
 from fststmf_core.reading.tables.cells import NUMBER, WORD, kind_of
+from fststmf_core.reading.tables.table import Row
 
 _MEASURE = re.compile(r"count|[rf]pkm|[tcr]pm|per_million|estimate|intensity|signal|value|abundance", re.I)
 _PREFERRED = ("normalized_count", "reads_per_million", "rpkm", "fpkm", "tpm", "beta_value", "count")
@@ -18,11 +19,14 @@ def recognise(head: Head, header: Header, measure: str | None) -> Plan | None:
     below = head.after(header.line) if header.line else None
     if below is None or below.is_comment or kind_of(below.cell(1)) != WORD:
         return None
+    corner = header.find("Hybridization REF")
+    is_firehose = corner is not None
+    if corner is None:
+        corner = _column_of_names(header, below)
     columns: dict[str, dict[int, str]] = defaultdict(dict)
-    for j, sample in enumerate(header.names[1:], 1):
-        if sample and below.cell(j):
+    for j, sample in enumerate(header.names):
+        if j != corner and sample and below.cell(j):
             columns[below.cell(j)][j] = sample
-    is_firehose = words.key(header.names[0]) == "hybridizationref"
     samples = {tuple(found.values()) for found in columns.values()}
     if any(kind_of(name) == NUMBER for name in columns) or not columns:
         return None
@@ -40,7 +44,22 @@ def recognise(head: Head, header: Header, measure: str | None) -> Plan | None:
         return None
     header = replace(header, body_line=below.line + 1)
     plan = Plan(
-        "Firehose matrix" if is_firehose else "Table with two header rows", header, "columns", id_column=0
+        "Firehose matrix" if is_firehose else "Table with two header rows",
+        header,
+        "columns",
+        id_column=corner,
     )
     plan.notes.append(f"Line {below.line} is a second header row, naming what was measured.")
     return plan.choose_measure({name: columns[name] for name in sorted(numeric, key=rank)}, measure)
+
+
+def _column_of_names(header: Header, below: Row) -> int | None:
+    """The first column, unless it has a sample over a measure as the others do."""
+    for j in (0, len(header.names) - 1):
+        if (
+            not header.names[j]
+            or header.names.count(header.names[j]) == 1
+            or below.cells.count(below.cell(j)) == 1
+        ):
+            return j
+    return None

@@ -4,16 +4,17 @@ import re
 from functools import partial
 from itertools import islice
 
-import numpy as np
-
 from fststmf_core.errors import InputError
 from fststmf_core.reading import vocabulary as words
 from fststmf_core.reading.files.file import TRUNCATED
-from fststmf_core.reading.layouts.plan import Plan
+from fststmf_core.reading.layouts.plan import Plan, check_length
 from fststmf_core.reading.names import counted, listed
 from fststmf_core.reading.structure.head import Head
 from fststmf_core.reading.structure.header import Header
-from fststmf_core.reading.tables.grid import Grid
+from fststmf_core.reading.tables.cells import NUMBER, WORD, kind_of
+from fststmf_core.reading.tables.table import Row
+
+_OWN_NAMES = ("id", "name", "description")
 
 
 def recognise(head: Head) -> Plan | None:
@@ -47,33 +48,55 @@ def recognise(head: Head) -> Plan | None:
         )
     labels = list(islice(head.table.rows(), at + 1, at + 1 + n_labels)) if n_labels else []
     names = top.cells[: top.filled_width]
-    ids = int(names[:3] == ["id", "Name", "Description"] and head.is_numeric(0))  # GTEx numbers its rows
-    symbols = [j for j in range(1, first) if names[j] in words.SYMBOL]
-    if first == ids + 2 and all(row.cell(ids).startswith("ENS") for row in head.body if row.line > top.line):
-        symbols = [ids + 1]  # GTEx and CCLE put the symbol under Description
+    rows = [row for row in head.rows if row.line > [top, *labels][-1].line]
+    about = _describing_columns(names, first, rows)
+    # GTEx numbers its rows.
+    is_numbered = [names[j] for j in about[:3]] == ["id", "Name", "Description"] and head.is_numeric(about[0])
+    ids, *others = about[is_numbered:]
+    symbols = [j for j in others if names[j] in words.SYMBOL]
+    if len(others) == 1 and all(row.cell(ids).startswith("ENS") for row in head.body if row.line > top.line):
+        symbols = others  # GTEx and CCLE put the symbol under Description
     plan = Plan(
         f"GCT {version.cells[0][1:]}",
         Header(top.line, names, max(row.line for row in [top, *labels]) + 1),
         "columns",
         id_column=ids,
         symbol_column=next(iter(symbols), None),
-        value_columns={j: names[j] for j in range(first, len(names))},
-        labels=[(row.cells[0], ["" if cell == "-666" else cell for cell in row.cells]) for row in labels],
+        value_columns={j: name for j, name in enumerate(names) if j not in about},
+        labels=[
+            (row.cell(about[0]), ["" if cell == "-666" else cell for cell in row.cells]) for row in labels
+        ],
     )
     if skipped := [row for row in head.rows[:at] if row not in (version, size)]:
         plan.notes.append(f"Skipped {counted(len(skipped), 'line')} of titles above the table.")
     if n_about_genes:
         plan.notes.append(
-            f"Columns that describe genes are not samples: {listed(names[:ids] + names[ids + 1 : first])}."
+            f"Columns that describe genes are not samples: {listed([names[j] for j in about if j != ids])}."
         )
-    plan.check = partial(_check_length, n_genes, size.line, plan.notes)
+    plan.check = partial(check_length, n_genes, size.line, plan.notes)
     return plan
 
 
-def _check_length(n_genes: int, line: int, notes: list[str], grid: Grid) -> None:
-    n_rows = np.count_nonzero(grid.widths > 1)
-    promise = f"line {line} promises {n_genes:,} rows and there are {n_rows:,}"
-    if n_rows < n_genes:
-        raise InputError(f"{TRUNCATED.format(promise)} If rows were removed on purpose, correct that line.")
-    if n_rows > n_genes:
-        notes.append(f"All rows were read, though {promise}.")
+def _describing_columns(names: list[str], n_describing: int, rows: list[Row]) -> list[int]:
+    """The columns that are no samples, that of the ids first. They lead, unless someone moved them."""
+
+    def is_text(j: int) -> bool:
+        kinds = {kind_of(row.cell(j)) for row in rows}
+        return WORD in kinds and NUMBER not in kinds
+
+    places, keys = list(range(len(names))), list(map(words.key, names))
+    leading, last = places[:n_describing], places[-n_describing:]
+    marked = sorted((j for j in places if keys[j] in _OWN_NAMES), key=lambda j: _OWN_NAMES.index(keys[j]))
+    strays = [j for j in marked if j not in leading]
+    if not strays and keys[0] != "description":
+        return leading
+    if len(marked) == n_describing:
+        return marked
+    if set(marked) <= set(last) and not any(is_text(j) for j in leading if j not in last):
+        return marked + [j for j in last if j not in marked]
+    if not strays:
+        return marked + [j for j in leading if j not in marked]
+    raise InputError(
+        f"The GCT file has {listed([names[j] for j in strays])} among its samples. Move the columns that "
+        "describe genes to the front."
+    )

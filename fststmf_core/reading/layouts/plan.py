@@ -4,6 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
+
+from fststmf_core.errors import InputError
+from fststmf_core.reading.files.file import TRUNCATED
 from fststmf_core.reading.names import chosen, listed
 from fststmf_core.reading.structure.header import Header
 from fststmf_core.reading.tables.grid import Grid
@@ -38,3 +42,13 @@ class Plan:
                 f"Read the measure {self.measure!r}. Set the measure to read another: {listed(others)}."
             )
         return self
+
+
+def check_length(n_genes: int, line: int, notes: list[str], grid: Grid) -> None:
+    """For files that say on `line` how many rows they have."""
+    n_rows = np.count_nonzero(grid.widths > 1)
+    promise = f"line {line} promises {n_genes:,} rows and there are {n_rows:,}"
+    if n_rows < n_genes:
+        raise InputError(f"{TRUNCATED.format(promise)} If rows were removed on purpose, correct that line.")
+    if n_rows > n_genes:
+        notes.append(f"All rows were read, though {promise}.")

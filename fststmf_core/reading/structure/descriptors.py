@@ -17,7 +17,7 @@ _CLINICAL = re.compile(
 )
 _PLAIN_WORDS = re.compile(r"[a-z]|[A-Za-z_. ]*[a-z]{3}[A-Za-z_. ]*")
 # limma and edgeR name statistics by letters, which are statistics only in these places.
-_STATISTIC_AFTER = {"t": "aveexpr", "B": "adjpval", "F": "logcpm", "LR": "logcpm"}
+_STATISTIC_BESIDE = {"t": "aveexpr", "B": "adjpval", "F": "logcpm", "LR": "logcpm"}
 
 
 def edges(places: Sequence[int]) -> list[int]:
@@ -28,7 +28,11 @@ def edges(places: Sequence[int]) -> list[int]:
 def describing_genes(names: Sequence[str], places: Sequence[int]) -> list[int]:
     """Among the `places` of what are otherwise samples."""
     found = {j for j in edges(places) if names[j] in words.ABOUT_GENE}
-    found |= {j for j in edges(places) if _STATISTIC_AFTER.get(names[j]) == words.key(names[j - 1])}
+    found |= {
+        j
+        for j in edges(places)
+        if _STATISTIC_BESIDE.get(names[j]) in map(words.key, names[max(j - 1, 0) : j + 2])
+    }
     # Illumina's arrays have a p-value beside each sample.
     return sorted(found | {j for j in places if re.search(r"detection[ ._]?p", names[j], re.I)})
 

@@ -4,6 +4,7 @@ import re
 from itertools import pairwise
 
 from fststmf_core.reading import vocabulary as words
+from fststmf_core.reading.structure.descriptors import edges
 from fststmf_core.reading.structure.head import Head
 from fststmf_core.reading.tables.cells import NUMBER, WORD, interpret, kind_of
 from fststmf_core.reading.tables.table import Row
@@ -20,6 +21,10 @@ def why_numbers_are_names(head: Head, row: Row) -> str | None:
     second = row.cell(head.first_column + 1)
     if corner in words.ABOUT_GENE and second in words.GENE_ID:
         return f"it has the heading {second!r}"
+    for j in edges(range(len(row.cells))):
+        # "miRNA" is also a gene's type, but then it repeats below.
+        if row.cells[j] in words.GENE_ID and len({other.cell(j) for other in below}) == len(below) > 2:
+            return f"it has the heading {row.cells[j]!r}"
     cells = head.value_cells(row)
     numbers = [cell for cell in cells if kind_of(cell) == NUMBER]
     if not numbers or len(set(cells)) < 0.9 * len(cells):

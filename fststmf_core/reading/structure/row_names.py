@@ -5,6 +5,7 @@ from itertools import takewhile
 import numpy as np
 
 from fststmf_core.reading import vocabulary as words
+from fststmf_core.reading.structure.descriptors import edges
 from fststmf_core.reading.structure.header import Header
 from fststmf_core.reading.structure.roles import Structure
 from fststmf_core.reading.tables.grid import Grid
@@ -23,9 +24,11 @@ def find_id_column(grid: Grid, header: Header, structure: Structure, notes: list
     if header.line and corner in words.ANY_ID and (is_sure or first in structure.text or _are_codes(names)):
         return first
     if named_ids and (first != varied or corner in words.ABOUT_GENE):
-        return named_ids[0]
+        return next((j for j in named_ids if _is_varied(_entries(grid, structure, j))), named_ids[0])
     if varied is not None and (varied == first or not _are_codes(names)):
         return varied
+    if (coded := _numeric_ids(grid, header, structure)) is not None:
+        return coded
     if first in structure.text:
         is_label = corner in words.ABOUT_SAMPLE or len(set(names)) <= len(names) / 5
         return None if is_label else first
@@ -64,6 +67,12 @@ def _past_row_numbers(grid: Grid, header: Header, structure: Structure) -> int |
     else:  # the numbers of a filtered table, or else ids
         candidates = [j for j in named if j == following and header.names[counters[0]] in words.ROW_NUMBER]
     return next((j for j in candidates if _is_varied(_entries(grid, structure, j))), None)
+
+
+def _numeric_ids(grid: Grid, header: Header, structure: Structure) -> int | None:
+    """Entrez ids and the like, under a name that says so, wherever they stand."""
+    named = (j for j in edges(structure.numeric) if header.names[j] in words.GENE_ID)
+    return next((j for j in named if _are_codes(_entries(grid, structure, j))), None)
 
 
 def _entries(grid: Grid, structure: Structure, column: int) -> list[str]:

@@ -1,11 +1,15 @@
 """Taking the values out of a grid, with a note for each cell that is not what it should be."""
 
+import re
+
 import numpy as np
 
 from fststmf_core.reading.names import counted, shortened
 from fststmf_core.reading.structure.header import Header
 from fststmf_core.reading.tables.cells import PLACEHOLDER
 from fststmf_core.reading.tables.grid import Grid
+
+_LIKE_A_NEGATIVE = re.compile(r"\(\d[\d.,]*\)|\d[\d.,]*-")
 
 
 def take_values(
@@ -54,9 +58,12 @@ def report_strays(grid: Grid, rows: np.ndarray, columns: list[int], header: Head
         for i in sorted(shown)
     ]
     more = f"; and {len(at_rows) - len(shown):,} more" if len(at_rows) > len(shown) else ""
+    hint = ""
+    if any(map(_LIKE_A_NEGATIVE.fullmatch, (found[i] for i in firsts))):
+        hint = " Warning: if (1.5) or 1.5- means a negative number, save the file again with -1.5."
     return [
         f"Text among the numbers was read as missing, in {counted(len(at_rows), 'cell')}: "
-        f"{'; '.join(places)}{more}."
+        f"{'; '.join(places)}{more}.{hint}"
     ]
 
 

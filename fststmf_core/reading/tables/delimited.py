@@ -8,6 +8,7 @@ import numpy as np
 
 from fststmf_core.reading.files.decoding import Text
 from fststmf_core.reading.files.file import File
+from fststmf_core.reading.tables import wrapped_lines
 from fststmf_core.reading.tables.delimiter import DELIMITER_NAMES, guess_delimiter
 from fststmf_core.reading.tables.splitting import split_block
 from fststmf_core.reading.tables.table import Block, Table
@@ -20,7 +21,12 @@ class DelimitedTable(Table):
         super().__init__(file.budget.limits)
         self._text = Text(file)
         self.notes = self._text.notes
-        declared = _DECLARED.match(next(self._text.pieces(), (b"", 1.0))[0])
+        start = next(self._text.pieces(), (b"", 1.0))[0]
+        self._is_wrapped = wrapped_lines.are_wrapped(start)
+        if self._is_wrapped:
+            self.notes.append(wrapped_lines.NOTE)
+            start = wrapped_lines.unwrapped(start)
+        declared = _DECLARED.match(start)
         self._declaration = declared[0] if declared else b""
         if delimiter is None:
             delimiter = declared[1].decode() if declared else guess_delimiter(self.lines())
@@ -33,7 +39,7 @@ class DelimitedTable(Table):
 
     def blocks(self) -> Iterator[tuple[Callable[[], Block], float]]:
         line = 1
-        for piece, share in self._text.pieces():
+        for piece, share in self._pieces():
             piece = piece.removeprefix(self._declaration) if line == 1 else piece
             if not piece.isspace():
                 yield partial(split_block, piece, line, self.delimiter), share
@@ -59,8 +65,12 @@ class DelimitedTable(Table):
             self.limits.check_cells(n_lines, n_columns)
 
     def lines(self) -> Iterator[str]:
-        for piece, _ in self._text.pieces():
+        for piece, _ in self._pieces():
             yield from piece.decode().split("\n")
+
+    def _pieces(self) -> Iterator[tuple[bytes, float]]:
+        for piece, share in self._text.pieces():
+            yield wrapped_lines.unwrapped(piece) if self._is_wrapped else piece, share
 
 
 def _count_lines(piece: bytes) -> int:
