@@ -24,7 +24,7 @@ draw_summary(workspace)
 if not refused and workspace.loaded.source is not None and workspace.loaded.analysis is None:
     draw_overrides(workspace, workspace.loaded.source, workspace.dataset.layout)
 draw_details(workspace)
-if workspace.loaded.analysis is None:
-    next_step(workspace, "prepare", "choose what goes into the model")
-else:
+if workspace.loaded.analysis is not None:
     next_step(workspace, "factors", "see the saved results")
+elif len(workspace.dataset.values) > 1:
+    next_step(workspace, "prepare", "choose what goes into the model")

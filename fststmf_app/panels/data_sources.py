@@ -1,5 +1,6 @@
 """Where data comes from: an upload, an example or the generator; and sample annotations."""
 
+import weakref
 from typing import BinaryIO
 
 import streamlit as st
@@ -15,6 +16,7 @@ from fststmf_core.examples import EXAMPLES, load_example
 from fststmf_core.preparation.synthetic import synthetic_dataset
 from fststmf_core.reading import current_limits, read_annotations
 
+_REFUSAL = "annotations_refusal"
 _MATRIX_HELP = (
     "A table of any common kind, as downloaded: CSV, TSV, Excel, Parquet, GCT, GEO, Xena, cBioPortal, "
     "Firehose, featureCounts, MaxQuant or DIA-NN, also packed. Drop GDC's per-sample files together, "
@@ -37,6 +39,7 @@ def draw_sources(workspace: Workspace) -> None:
             help="A clinical table with one row a sample, in any order. Load the matrix first.",
         )
     if files:
+        workspace.choices.pop(_REFUSAL, None)
         workspace.load(Source(tuple(files))).wait(QUICK_SECONDS)
         st.rerun()
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -53,6 +56,7 @@ def draw_sources(workspace: Workspace) -> None:
     with st.container():
         if tables:
             _annotate(workspace, tables[0])
+        _draw_refusal(workspace)
         if load := workspace.job("load"):
             show_job(workspace, load, "load")
             if load.failure and workspace.has_data:
@@ -60,13 +64,21 @@ def draw_sources(workspace: Workspace) -> None:
 
 
 def _annotate(workspace: Workspace, file: BinaryIO) -> None:
-    n_notes = len(workspace.dataset.notes)
+    workspace.choices.pop(_REFUSAL, None)
     try:
         workspace.add_annotations(read_annotations(file))
     except InputError as error:
-        st.error(plain(error), icon=":material/error:")
+        workspace.choices[_REFUSAL] = weakref.ref(workspace.loaded), str(error)
     else:
-        st.success(plain(" ".join(workspace.dataset.notes[n_notes:])), icon=":material/check_circle:")
+        st.toast("The annotations were added.", icon=":material/check_circle:")
+
+
+def _draw_refusal(workspace: Workspace) -> None:
+    """Why the last annotations were refused, for as long as the matrix that they were meant for is in use."""
+    if refusal := workspace.choices.get(_REFUSAL):
+        meant_for, message = refusal
+        if meant_for() is workspace.loaded:
+            st.error(plain(message), icon=":material/error:")
 
 
 def _draw_examples(workspace: Workspace) -> None:

@@ -11,8 +11,7 @@ from fststmf_app.widgets.text import bullets, plain
 from fststmf_app.workspace import Workspace
 from fststmf_core.figures.distributions import missing_histogram, value_histogram
 
-PREVIEW_SAMPLES = 50
-PREVIEW_GENES = 30
+PREVIEW_SIZE = 40
 
 
 def draw_summary(workspace: Workspace) -> None:
@@ -27,7 +26,7 @@ def draw_summary(workspace: Workspace) -> None:
     annotations.metric("Annotations", dataset.annotations.shape[1], help="Known facts, such as subtype.")
     notes = dataset.notes
     if dataset.layout is not None:
-        notes = [f"{dataset.layout.format}, with samples in {dataset.samples_in}.", *notes]
+        notes = _with_format(notes, dataset.layout.format, dataset.samples_in)
     st.markdown(bullets(notes))
     if n_samples < 2:
         st.warning(
@@ -41,6 +40,13 @@ def draw_details(workspace: Workspace) -> None:
     details[sections(workspace, "data_section", list(details))](workspace)
 
 
+def _with_format(notes: list[str], file_format: str, samples_in: str) -> list[str]:
+    """One first line for the format and the orientation, with the reader's reason if it gave one."""
+    opening = f"Samples are in {samples_in}"
+    orientation = next((note for note in notes if note.startswith(opening)), f"{opening}.")
+    return [f"{file_format}. {orientation}", *(note for note in notes if note != orientation)]
+
+
 def _count_missing(workspace: Workspace) -> int:
     return workspace.cached("n_missing", None, lambda: int(workspace.dataset.values.isna().to_numpy().sum()))
 
@@ -49,8 +55,10 @@ def _draw_preview(workspace: Workspace) -> None:
     values = workspace.dataset.values
     table, chart = st.columns([3, 2])
     with table:
-        st.caption("The first samples (rows) and genes (columns)")
-        st.dataframe(values.iloc[:PREVIEW_SAMPLES, :PREVIEW_GENES], height=280, placeholder="missing")
+        st.caption("The first genes and samples")
+        corner = values.iloc[:PREVIEW_SIZE, :PREVIEW_SIZE]
+        in_rows = workspace.dataset.samples_in == "rows"
+        st.dataframe(corner if in_rows else corner.T, height=280, placeholder="missing")
     with chart:
         st.caption("The distribution of all values")
         figure = workspace.cached("values", None, lambda: value_histogram(values.to_numpy(), "Value as read"))

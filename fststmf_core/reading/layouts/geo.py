@@ -34,8 +34,8 @@ def recognise(head: Head) -> Plan | None:
     names = top.cells[: top.filled_width]
     if "ID_REF" in names[1:]:
         raise InputError(
-            f"Line {top.line} of the series matrix does not start with ID_REF, so its columns were moved and "
-            "the samples' labels may not fit them. Download it again, or delete the lines that start with '!'."
+            f"Line {top.line} of the series matrix does not start with ID_REF, so its columns were moved "
+            "and the labels may not fit them. Download it again, or delete the lines that start with '!'."
         )
     return Plan(
         "GEO series matrix",

@@ -1,0 +1,49 @@
+"""What the Data page says about the files that it is given."""
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from fststmf_app.loading import with_suggestion
+from fststmf_app.workspace import Workspace
+from tests.reading.made import SAMPLES, named, read, table, text
+
+
+def draw_data():
+    import streamlit as st
+
+    from fststmf_app.panels.data_sources import draw_sources
+    from fststmf_app.panels.data_summary import draw_details, draw_summary
+
+    for draw in (draw_sources, draw_summary, draw_details):
+        draw(st.session_state["workspace"])
+
+
+def load_matrix(page):
+    page.session_state["workspace"].adopt(with_suggestion(read(text(*table()))))
+    return page.run()
+
+
+@pytest.fixture
+def page():
+    page = AppTest.from_function(draw_data, default_timeout=120)
+    page.session_state["workspace"] = Workspace("token")
+    return load_matrix(page)
+
+
+def drop_annotations(page, samples):
+    rows = [["sample", "subtype"], *zip(samples, "ABAB", strict=True)]
+    page.session_state["annotations_upload_taken"] = [named("clinical.tsv", text(*rows))]
+    return page.run()
+
+
+def test_the_orientation_is_said_once_and_the_preview_follows_it(page):
+    assert " ".join(block.value for block in page.markdown).lower().count("in columns") == 1
+    assert list(page.dataframe[0].value.columns) == SAMPLES
+
+
+@pytest.mark.parametrize("remedy", [load_matrix, lambda page: drop_annotations(page, SAMPLES)])
+def test_refused_annotations_stay_explained_until_something_else_is_loaded(page, remedy):
+    message = drop_annotations(page, ["w", "x", "y", "z"]).error[0].value
+    assert [error.value for error in page.run().error] == [message]
+    assert not remedy(page).error
+    assert not page.exception
