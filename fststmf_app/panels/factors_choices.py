@@ -15,6 +15,11 @@ from fststmf_core.runs.analysis import Analysis
 from fststmf_core.runs.methods import method_label
 
 MOST_COMPARED = 4
+AGREEMENT_HELP = (
+    "Each sample is in the group of its dominant factor. The adjusted Rand index (ARI) is 1 when groups and "
+    "classes are the same, and about 0 by chance. The silhouette is near 1 when the classes lie apart in "
+    "U (or W), and 0 or less when they overlap. No method saw the annotations."
+)
 
 
 def require_factors(workspace: Workspace, analysis: Analysis) -> None:

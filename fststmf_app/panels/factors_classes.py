@@ -8,31 +8,33 @@ import pandas as pd
 import streamlit as st
 
 from fststmf_app.page import link
-from fststmf_app.panels.factors_choices import annotation_names, choose_method, choose_methods, inputs_of
+from fststmf_app.panels.factors_choices import (
+    AGREEMENT_HELP,
+    annotation_names,
+    choose_method,
+    choose_methods,
+    inputs_of,
+)
 from fststmf_app.widgets.binding import choice
 from fststmf_app.widgets.charts import show_figure
 from fststmf_app.widgets.text import plain
 from fststmf_app.workspace import Workspace
 from fststmf_core.figures.factor_charts import contingency_chart, sample_map, weights_chart
-from fststmf_core.interpretation.agreement import factor_tests
+from fststmf_core.interpretation.agreement import SIGNIFICANT, factor_tests
+from fststmf_core.interpretation.annotations import annotation_named
 from fststmf_core.interpretation.samples import sample_groups
 from fststmf_core.interpretation.summary import agreement_sentence
 from fststmf_core.runs.analysis import Analysis
 
-_SCORES = (
-    "Each sample is in the group of its dominant factor. The adjusted Rand index (ARI) is 1 when groups and "
-    "classes are the same, and about 0 by chance. The silhouette is near 1 when the classes lie apart in "
-    "U (or W), and 0 or less when they overlap. No method saw the annotations."
-)
 _TEST_COLUMNS: dict[str, Any] = {
     "annotation": "Annotation",
     "factor": "Factor",
     "q": st.column_config.NumberColumn(
-        "Corrected p (q)", help="Benjamini-Hochberg, over all factors and annotations.", format="%.2g"
+        "q",
+        help="The p-value corrected for testing all factors and annotations (Benjamini-Hochberg).",
+        format="%.1e",
     ),
-    "highest": st.column_config.TextColumn(
-        "High in", width=170, help="The classes, or the end of the scale."
-    ),
+    "highest": st.column_config.TextColumn("High in", help="The classes, or the end of the scale."),
     "lowest": "Low in",
     "effect": st.column_config.ProgressColumn(
         "Explained",
@@ -40,11 +42,12 @@ _TEST_COLUMNS: dict[str, Any] = {
         format="%.2f",
         min_value=0,
         max_value=1,
+        width=100,
     ),
-    "p": st.column_config.NumberColumn("p", format="%.2g"),
+    "samples": "Samples",
+    "p": st.column_config.NumberColumn("p", format="%.1e"),
     "test": "Test",
     "statistic": st.column_config.NumberColumn("H or ρ", format="%.2f"),
-    "samples": "Samples",
 }
 
 
@@ -71,7 +74,7 @@ def draw_classes(workspace: Workspace, analysis: Analysis) -> None:
         )
         link(workspace, "data", "Add sample annotations")
     elif sentence := cached(agreement_sentence):
-        st.markdown(plain(sentence), help=_SCORES)
+        st.markdown(plain(sentence), help=AGREEMENT_HELP)
         show_figure(cached(contingency_chart), "contingency")
     st.caption(
         "**The sample map.** Each point is a sample, placed by its weights in U (or W). "
@@ -81,7 +84,10 @@ def draw_classes(workspace: Workspace, analysis: Analysis) -> None:
     if annotation is not None:
         _draw_tests(workspace, analysis, keys, annotation)
     st.subheader("Each sample's group", anchor=False)
-    st.dataframe(sample_groups(analysis, keys), height=250)
+    groups = sample_groups(analysis, keys)
+    if annotation is not None and annotation not in groups:
+        groups.insert(0, annotation, annotation_named(analysis, annotation).to_numpy())
+    st.dataframe(groups, height=250, placeholder="–")
 
 
 def _draw_tests(workspace: Workspace, analysis: Analysis, keys: list[str], annotation: str) -> None:
@@ -100,4 +106,8 @@ def _draw_tests(workspace: Workspace, analysis: Analysis, keys: list[str], annot
         lambda: (weights_chart(analysis, key, annotation), tests()),
     )
     show_figure(figure, "factor_weights")
+    st.caption(
+        f"A sample's weight says how strongly it carries the factor. A q below {SIGNIFICANT} marks a link "
+        "that is unlikely by chance. The other annotations follow the chosen one, the clearest link first."
+    )
     st.dataframe(table, hide_index=True, column_order=list(_TEST_COLUMNS), column_config=_TEST_COLUMNS)

@@ -14,16 +14,17 @@ from fststmf_core.interpretation.convention import with_factors
 from fststmf_core.interpretation.gene_names import enrichment_list
 from fststmf_core.interpretation.summary import portraits
 from fststmf_core.interpretation.top_genes import RANKING, top_genes
+from fststmf_core.preparation.metagenes import NAMING
 from fststmf_core.runs.analysis import Analysis
 
 _COUNTS = (10, 20, 50, 100, 200, 500)
 _LISTS_A_ROW = 3
 _COLUMNS: dict[str, Any] = {
     "factor": "Factor",
-    "rank": "Rank",
+    "rank": "Place",
     "gene": "Gene",
     "symbol": "Symbol",
-    "meta_gene": "Meta-gene",
+    "meta_gene": st.column_config.TextColumn("Meta-gene", help=NAMING),
     "difference": st.column_config.NumberColumn(
         "Difference",
         help="Mean in the factor's group less mean in the others. On a log2 scale, the log fold change.",
@@ -61,7 +62,7 @@ def draw_top_genes(workspace: Workspace, analysis: Analysis) -> None:
         download = partial(st.download_button, on_click="ignore", icon=":material/download:")
         download("Table", partial(csv_bytes, table, index=False), f"top_genes_{key}.csv", "text/csv")
         download(
-            "Background",
+            "Background genes",
             lambda: "\n".join(enrichment_list(analysis.prepared.genes.columns, dataset, by_symbol)),
             "background_genes.txt",
             "text/plain",
@@ -74,7 +75,7 @@ def draw_top_genes(workspace: Workspace, analysis: Analysis) -> None:
         names = enrichment_list(table["gene"][table["factor"] == card.name], dataset, by_symbol)
         with columns[place % _LISTS_A_ROW]:
             relation = f"  \n:small[{plain(card.relation)}]" * bool(card.relation)
-            st.markdown(f"{factor_heading(place, card.name)} :small[{len(names)} listed]{relation}")
+            st.markdown(f"{factor_heading(place, card.name)} :small[· {len(names)} listed]{relation}")
             if names:
                 st.code("\n".join(names), language=None, height=250)
             else:

@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from fststmf_app.panels.factors_choices import (
+    AGREEMENT_HELP,
     choose_method,
     choose_methods,
     current_annotation,
@@ -17,6 +18,7 @@ from fststmf_app.workspace import Workspace
 from fststmf_core.figures.factor_heatmaps import gene_heatmap, sample_heatmap, winner_map
 from fststmf_core.interpretation.convention import CONVENTION, factors_of, with_factors
 from fststmf_core.interpretation.summary import agreement_sentence, portraits
+from fststmf_core.preparation.metagenes import NAMING
 from fststmf_core.runs.analysis import Analysis
 from fststmf_core.runs.methods import method
 from fststmf_core.runs.scoreboard import shift_note
@@ -48,21 +50,27 @@ def draw_overview(workspace: Workspace, analysis: Analysis) -> None:
         st.caption(
             "**The winner map.** In the tropical model each factor offers a value for each cell, and the "
             "largest is taken. A block of one colour is a set of genes that one factor drives in a set of "
-            "samples. NMF adds its factors up, so it has no such map."
+            "samples. NMF adds its factors up, so it has no such map. "
+            + NAMING
+            * (analysis.prepared.meta is not None)
         )
 
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader("U and V beside NMF's W and H", anchor=False)
+        st.subheader("The methods side by side", anchor=False)
         compared = choose_methods(workspace, analysis)
     inputs = inputs_of(analysis, compared, annotation)
     if annotation:
         compute = partial(agreement_sentence, analysis, compared, annotation)
-        st.markdown(plain(workspace.cached("factors_sentence", inputs, compute)))
-    st.caption(f"{CONVENTION} Each method numbers its own factors. {shift_note(analysis)}")
+        st.markdown(plain(workspace.cached("factors_sentence", inputs, compute)), help=AGREEMENT_HELP)
+    st.caption(
+        "Red is high and blue is low. Each method numbers its own factors, so one method's Factor 1 need not "
+        "be another's."
+    )
     st.markdown("**Which samples carry each factor** (U, and NMF's W)")
     show_view(workspace, "factors_U", chosen, inputs, partial(sample_heatmap, analysis, compared))
     st.markdown("**Which genes each factor raises** (V, and NMF's H)")
     show_view(workspace, "factors_V", chosen, inputs, partial(gene_heatmap, analysis, compared))
+    st.caption(f"{CONVENTION} {shift_note(analysis)}")
 
 
 def _draw_cards(workspace: Workspace, analysis: Analysis, key: str, annotation: str | None) -> None:
@@ -75,7 +83,7 @@ def _draw_cards(workspace: Workspace, analysis: Analysis, key: str, annotation: 
         for row in rows:
             for column, card in zip(st.columns(_CARDS_A_ROW), row, strict=False):
                 lines = [
-                    f"{factor_heading(cards.index(card), card.name)} :small[{card.share:.0%} of cells · "
+                    f"{factor_heading(cards.index(card), card.name)} :small[· {card.share:.0%} of cells · "
                     f"{card.n_samples:,} samples]",
                     *[f":small[{plain(card.relation)}]"] * bool(card.relation),
                     f":gray[:small[{plain(', '.join(card.genes) or 'No gene stands out')}]]",

@@ -10,6 +10,8 @@ from fststmf_app.widgets.jobs import QUICK_SECONDS, show_job
 from fststmf_app.widgets.text import plain
 from fststmf_app.workspace import Workspace
 from fststmf_core.figures.distributions import value_histogram
+from fststmf_core.interpretation.annotations import likely_subtype, usable_annotations
+from fststmf_core.preparation.metagenes import NAMING
 from fststmf_core.preparation.pipeline import Prepared
 
 
@@ -58,7 +60,14 @@ def draw_contents(workspace: Workspace, prepared: Prepared) -> None:
 
 def _draw_heatmap(workspace: Workspace, prepared: Prepared) -> None:
     panels = {"Prepared matrix": prepared.matrix.to_numpy()}
-    show_heatmaps(workspace, "prepared", panels, reference=prepared.matrix, inputs=prepared)
+    track = workspace.cached(
+        "prepared_track",
+        (workspace.dataset, prepared),
+        lambda: likely_subtype(usable_annotations(workspace.dataset.annotations, prepared.matrix.index)),
+    )
+    show_heatmaps(workspace, "prepared", panels, reference=prepared.matrix, inputs=prepared, track=track)
+    if prepared.meta is not None:
+        st.caption(NAMING)
 
 
 def _draw_distribution(workspace: Workspace, prepared: Prepared) -> None:
@@ -72,7 +81,7 @@ def _draw_members(workspace: Workspace, prepared: Prepared) -> None:
     assert prepared.meta is not None
     text = st.text_input("Find a gene or meta-gene", **choice(workspace, "member_search", ""))
     members = prepared.meta.search(text)
-    st.caption(f"{len(members):,} genes. A meta-gene named “ESR1 +23” stands for ESR1 and 23 others.")
+    st.caption(f"{len(members):,} genes. {NAMING}")
     columns = {
         "meta_gene": "Meta-gene",
         "gene": "Gene",

@@ -1,6 +1,7 @@
 """Which sample annotations can be drawn and tested, and whether as classes or as numbers."""
 
 import re
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ _MOST_CODES = 6
 # A numeric column may hold a few words, such as "n.d."; they count as missing.
 _LEAST_NUMERIC_SHARE = 0.8
 _ID_HEADER = re.compile(r"(?<![a-z])(uu)?id$|barcode$|^(patient|sample|subject|case)$", re.IGNORECASE)
+_SUBTYPE_HEADERS = ("sub.?(type|class)|pam50", "^(sample|tissue|cell).?type$", "^(class|group|condition)$")
 
 
 def usable_annotations(annotations: pd.DataFrame, samples: pd.Index) -> dict[str, pd.Series]:
@@ -42,6 +44,14 @@ def annotation_named(analysis: Analysis, name: str) -> pd.Series:
 
 def is_classes(annotation: pd.Series) -> bool:
     return isinstance(annotation.dtype, pd.CategoricalDtype)
+
+
+def likely_subtype(annotations: Mapping[str, pd.Series]) -> str | None:
+    """Of `usable_annotations`, the classes to show before there are factors to judge them by."""
+    names = [name for name, column in annotations.items() if is_classes(column)]
+    return next(
+        (name for pattern in _SUBTYPE_HEADERS for name in names if re.search(pattern, name, re.I)), None
+    )
 
 
 def _typed(name: str, column: pd.Series) -> pd.Series | None:

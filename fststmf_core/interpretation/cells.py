@@ -25,6 +25,7 @@ def cell_terms(factors: Factors, sample: int, gene: int) -> Cell:
     weights, loadings = factors.U.to_numpy()[sample], factors.V.to_numpy()[:, gene]
     terms, sign = (weights + loadings, "+") if factors.tropical else (weights * loadings, "×")
     parts = [f"{weight:.3g} {sign} {loading:.3g}" for weight, loading in zip(weights, loadings, strict=True)]
+    parts = [part.replace("+ -", "− ") for part in parts]
     bounds = factors.U_is_bound.to_numpy()[sample] | factors.V_is_bound.to_numpy()[:, gene]
     parts = [f"at most {part}" if bound else part for part, bound in zip(parts, bounds, strict=True)]
     workings = [f"{part} = {term:.3g}" for part, term in zip(parts, terms, strict=True)]

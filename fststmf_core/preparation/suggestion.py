@@ -1,5 +1,7 @@
 """A first choice of settings for a dataset, with the reason for each."""
 
+import re
+
 import numpy as np
 
 from fststmf_core.dataset import Dataset
@@ -10,6 +12,7 @@ _FEW_GENES = 600
 _CELLS_LOOKED_AT = 1_000_000
 # log2 of the largest mass-spectrometry intensities is about 40.
 _HIGHEST_LOG = 45
+_NORMAL_TISSUE = re.compile(r"TCGA[-._]\w\w[-._]\w{4}[-._]1\d(?!\d)", re.I)
 
 
 def suggest(dataset: Dataset) -> tuple[Preparation, list[str]]:
@@ -39,6 +42,7 @@ def suggest(dataset: Dataset) -> tuple[Preparation, list[str]]:
                 "consider counts per million."
             )
 
+    reasons += _cautions(dataset, matrix)
     n_genes = matrix.shape[1]
     meta_genes = 0 if n_genes <= _FEW_GENES else Preparation.meta_genes
     if meta_genes:
@@ -47,8 +51,27 @@ def suggest(dataset: Dataset) -> tuple[Preparation, list[str]]:
             "fits quick and heatmaps readable."
         )
     else:
-        reasons.append(f"No meta-genes: with {n_genes:,} to fit, the genes can be used as they are.")
+        reasons.append(f"No meta-genes: there are few enough genes ({n_genes:,}) to fit them as they are.")
     return Preparation(zeros_as_missing=zeros_as_missing, log2=log2, meta_genes=meta_genes), reasons
+
+
+def _cautions(dataset: Dataset, matrix: np.ndarray) -> list[str]:
+    """What will shape the factors, but is for the user to decide."""
+    cautions = []
+    n_samples, n_genes = matrix.shape
+    n_sparse = np.count_nonzero(np.isnan(matrix).sum(axis=0) > n_samples / 2)
+    if n_sparse > n_genes / 10:
+        cautions.append(
+            f"{n_sparse:,} of the {n_genes:,} genes are missing in over half of the samples, so their fit "
+            "rests on few values. Consider allowing at most 50% missing in a gene."
+        )
+    n_normal = sum(bool(_NORMAL_TISSUE.match(str(name))) for name in dataset.values.index)
+    if n_samples / 20 < n_normal < n_samples:
+        cautions.append(
+            f"By their TCGA barcodes, {n_normal:,} of the {n_samples:,} samples are normal tissue, and a "
+            "factor may only tell them from the tumours. To look for subtypes, take them out of the file."
+        )
+    return cautions
 
 
 def _some_values(matrix: np.ndarray) -> np.ndarray:

@@ -13,7 +13,12 @@ from fststmf_core.interpretation.agreement import (
     factor_tests,
     leading_annotation,
 )
-from fststmf_core.interpretation.annotations import annotation_named, is_classes, usable_annotations
+from fststmf_core.interpretation.annotations import (
+    annotation_named,
+    is_classes,
+    likely_subtype,
+    usable_annotations,
+)
 from fststmf_core.interpretation.convention import factors_of
 from fststmf_core.interpretation.samples import map_samples
 from fststmf_core.interpretation.summary import agreement_sentence, portraits
@@ -112,3 +117,9 @@ def test_annotations_are_classes_or_numbers_or_left_out():
     assert list(usable["grade"].cat.categories) == ["1", "2", "3"]
     assert list(usable["batch"].cat.categories) == ["Batch 9", "Batch 10"]
     assert not is_classes(usable["age"]) and usable["age"].isna().sum() == 1
+
+
+def test_the_subtype_is_shown_before_other_annotations():
+    table = pd.DataFrame({"_EVENT": [0, 1] * 4, "sample_type": ["T", "N"] * 4, "PAM50Call": ["A", "B"] * 4})
+    found = [likely_subtype(usable_annotations(table.iloc[:, :n], table.index)) for n in (1, 2, 3)]
+    assert found == [None, "sample_type", "PAM50Call"]

@@ -74,3 +74,20 @@ def test_only_large_measured_matrices_are_agglomerated():
 def test_real_files(name, log2, meta_genes):
     settings, _ = suggest(read_matrix(REFERENCE / "matrices" / name))
     assert (settings.log2, settings.meta_genes) == (log2, meta_genes)
+
+
+def test_genes_that_are_mostly_missing_get_a_caution_but_no_filter():
+    values = INTENSITIES.copy()
+    values[:10, 100:] = np.nan
+    assert "missing" not in " ".join(suggest(dataset_of(values))[1])
+    values[:11, :40] = np.nan
+    settings, reasons = suggest(dataset_of(values))
+    assert "40 of the 300 genes are missing in over half" in " ".join(reasons)
+    assert settings.max_missing == 1
+
+
+@pytest.mark.parametrize(("n_normal", "is_noted"), [(0, False), (4, True), (20, False)])
+def test_normal_tissue_among_tumours_gets_a_caution(n_normal, is_noted):
+    data = dataset_of(INTENSITIES)
+    data.values.index = [f"TCGA-ZZ-11{i:02}-{'11A' if i < n_normal else '01A'}" for i in range(20)]
+    assert (f"{n_normal} of the 20 samples are normal tissue" in " ".join(suggest(data)[1])) == is_noted
