@@ -1,9 +1,10 @@
 """Where the real matrices are. Their licences keep them out of the repository."""
 
 import sys
-from pathlib import Path
 
-MATRICES = Path(__file__).resolve().parents[2] / "shared" / "data" / "matrices"
+from tests.reference import REFERENCE
+
+MATRICES = REFERENCE / "matrices"
 
 
 def require_matrices() -> None:

@@ -1,7 +1,8 @@
 """Tropical (max-plus) matrix factorization of gene expression."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from fststmf_core.lazy import exports_on_demand
 
 if TYPE_CHECKING:
     from fststmf_core.baselines.nmf import MaskedNMF
@@ -37,12 +38,7 @@ _HOMES = {
     "read_annotations": "reading",
     "read_matrix": "reading",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = exports_on_demand(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

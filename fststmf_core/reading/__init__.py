@@ -4,9 +4,9 @@ In the order of the work, which is also the order of imports: `files`, `tables`,
 `assembly`. `matrix` and `annotations` put the steps together.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from fststmf_core.lazy import exports_on_demand
 from fststmf_core.reading.limits import Limits, current_limits
 
 if TYPE_CHECKING:
@@ -25,9 +25,4 @@ _HOMES = {
     "read_annotations": "annotations",
     "read_matrix": "matrix",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = exports_on_demand(__name__, _HOMES)
