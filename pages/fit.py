@@ -4,12 +4,17 @@ from fststmf_app.page import open_page
 from fststmf_app.panels.fit_progress import draw_run
 from fststmf_app.panels.fit_settings import draw_fit_settings, draw_rare_settings
 from fststmf_app.widgets.binding import choice
-from fststmf_app.widgets.guards import require_data, warn_if_stale
+from fststmf_app.widgets.guards import require_data
 from fststmf_app.widgets.jobs import poll
 
 workspace = open_page("fit")
 require_data(workspace, "Here the methods race to fit your matrix while you watch their errors fall.")
 draw_fit_settings(workspace)
+
+
+def start() -> None:
+    workspace.start_analysis()
+
 
 job = workspace.job("fit")
 running = job is not None and job.active
@@ -19,7 +24,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
         type="primary",
         icon=":material/play_arrow:",
         disabled=running and workspace.job("fit", workspace.settings) is not None,
-        on_click=workspace.start_analysis,  # type: ignore[arg-type]
+        on_click=start,
     )
     st.button("Stop", icon=":material/stop:", disabled=not running, on_click=job.stop if job else None)
     draw_rare_settings(workspace)
@@ -27,15 +32,12 @@ with st.container(horizontal=True, vertical_alignment="center"):
     measure = st.segmented_control(
         "Error",
         ["NE", "b-norm"],
+        format_func={"NE": "Normalized (NE)", "b-norm": "Total (b-norm)"}.__getitem__,
         required=True,
         label_visibility="collapsed",
         **choice(workspace, "fit_measure", "NE"),
     )
     log_time = st.toggle("Log time", **choice(workspace, "fit_log_time", True))
-
-with st.container():
-    if workspace.analysis is not None and not (job is not None and running and job.value is None):
-        warn_if_stale(workspace, workspace.analysis)
 
 poll(workspace, lambda: draw_run(workspace, measure == "NE", log_time))
 if job is not None and running and not job.active:

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from fststmf_app.page import link
+from fststmf_app.widgets.guards import staleness
 from fststmf_app.widgets.jobs import job_status
 from fststmf_app.widgets.text import plain
 from fststmf_app.workspace import Workspace
@@ -11,7 +12,7 @@ from fststmf_core.runs.analysis import Analysis
 from fststmf_core.runs.curves import Race, race
 from fststmf_core.runs.methods import method_label
 
-CHART_HEIGHT = 350
+CHART_HEIGHT = 310
 _STANDINGS = {
     "method": st.column_config.TextColumn("Method"),
     "status": st.column_config.TextColumn("Status"),
@@ -30,8 +31,13 @@ def draw_run(workspace: Workspace, normalized: bool, log_time: bool) -> None:
     job = workspace.job("fit")
     waiting = job is not None and job.active and job.value is None
     analysis = None if waiting else workspace.analysis
-    with st.container(horizontal=True, vertical_alignment="center", height=46, border=False):
-        _draw_state(workspace, analysis)
+    stale = staleness(workspace, analysis) if analysis else ""
+    with st.container(
+        horizontal=True, vertical_alignment="center", height="content" if stale else 46, border=False
+    ):
+        _draw_state(workspace, analysis, offer_results=not stale)
+        if stale:
+            st.markdown(f":orange-background[:material/history: {stale} Press **Start**.]", width="content")
     with st.container():
         if job is not None and job.failure:
             st.error(f"The run failed. {plain(job.failure)}", icon=":material/error:")
@@ -41,14 +47,15 @@ def draw_run(workspace: Workspace, normalized: bool, log_time: bool) -> None:
         return
     now = race(analysis) if analysis else Race([], None, provisional=True)
     st.echarts_chart(live_race_chart(now, normalized, log_time), height=CHART_HEIGHT, key="race")
-    st.caption(_explanation(now, normalized))
     if now.curves:
+        outcome = now.outcome()
+        st.markdown(f"**{plain(outcome)}**  \n" * bool(outcome) + _explanation(now, normalized))
         st.dataframe(
             now.standings(), hide_index=True, column_config=_STANDINGS, placeholder="–", key="standings"
         )
 
 
-def _draw_state(workspace: Workspace, analysis: Analysis | None) -> None:
+def _draw_state(workspace: Workspace, analysis: Analysis | None, offer_results: bool) -> None:
     job = workspace.job("fit")
     if job is not None and job.active:
         st.progress(job.share, job_status(job))
@@ -62,21 +69,22 @@ def _draw_state(workspace: Workspace, analysis: Analysis | None) -> None:
             st.markdown("The run was stopped, and each method kept its best result.", width="content")
         else:
             st.markdown(":green[:material/check_circle:] The run has finished.", width="content")
-        link(workspace, "factors", "**See the factors**")
-        link(workspace, "imputation", "**See which method predicts best**")
+        if offer_results:
+            link(workspace, "factors", "**See the factors**")
+            link(workspace, "imputation", "**See which method predicts best**")
 
 
 def _explanation(now: Race, normalized: bool) -> str:
     advice = (
-        "Lower is a closer fit to the cells that the method sees; how well it predicts is on the "
-        "Imputation page. A dotted line continues a method that has ended."
+        "Lower is a closer fit to the cells that a method sees, which need not mean better predictions. "
+        "Dotted: the method has ended."
     )
     if not normalized:
         return f"The b-norm is the sum of absolute errors. {advice}"
     if now.scale is not None and not now.has_ne:
         state = "has not yet improved" if now.provisional else "did not improve"
         return f"NE is undefined because STMF {state} on its start, so this shows the b-norm. {advice}"
-    provisional = " Until STMF ends, its current error is used and the curves are provisional."
+    provisional = " Until it ends, the curves are provisional."
     return (
         "NE is 1 where the older STMF method starts and 0 where it ends, so below 0 beats it."
         f"{provisional if now.provisional else ''} {advice}"

@@ -57,15 +57,18 @@ def require_results(workspace: Workspace, purpose: str) -> Analysis:
     return analysis
 
 
-def warn_if_stale(workspace: Workspace, analysis: Analysis) -> None:
-    changed = [
+def staleness(workspace: Workspace, analysis: Analysis) -> str:
+    """A sentence that names the settings changed since the analysis; empty if there are none."""
+    changed = ", ".join(
         _SETTING_NAMES.get(entry.name, entry.name.replace("_", " "))
         for entry in fields(analysis.settings)
         if getattr(analysis.settings, entry.name) != getattr(workspace.settings, entry.name)
-    ]
-    if changed:
+    )
+    return changed and f"These results were made with other settings than the current ones ({changed})."
+
+
+def warn_if_stale(workspace: Workspace, analysis: Analysis) -> None:
+    if stale := staleness(workspace, analysis):
         st.warning(
-            f"These results were made with other settings than the current ones ({', '.join(changed)}). "
-            "Start a new run on the Fit page to bring them up to date.",
-            icon=":material/history:",
+            f"{stale} Start a new run on the Fit page to bring them up to date.", icon=":material/history:"
         )

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fststmf_core.figures.style import GUIDE_COLOUR
+from fststmf_core.figures.style import GUIDE_COLOUR, LARGE_TEXT
 from fststmf_core.lessons.contest import Contest
 from fststmf_core.lessons.envelope import given_residuals
 from fststmf_core.lessons.sweep import Sweep
@@ -14,7 +14,6 @@ from fststmf_core.runs.methods import method, variant_key
 
 Chart = dict[str, Any]
 
-_TEXT = {"fontSize": 16}
 _DASHED = {"type": "dashed", "color": GUIDE_COLOUR, "width": 1.5}
 _N_BINS = 30
 _SYMBOLS = {"●": "circle", "▲": "triangle", "■": "rect"}
@@ -26,10 +25,10 @@ def _axis(name: str, gap: int, **options: Any) -> Chart:
         "name": name,
         "nameLocation": "middle",
         "nameGap": gap,
-        "nameTextStyle": _TEXT,
+        "nameTextStyle": LARGE_TEXT,
         "axisLine": {"onZero": False},
         **options,
-        "axisLabel": _TEXT | {"hideOverlap": True} | options.get("axisLabel", {}),
+        "axisLabel": LARGE_TEXT | {"hideOverlap": True} | options.get("axisLabel", {}),
     }
 
 
@@ -38,7 +37,7 @@ def _chart(x_axis: Chart, y_axis: Chart, series: list[Chart], legend: bool = Tru
     return {
         "animation": False,
         "grid": grid | {"containLabel": False, "outerBoundsMode": "none"},
-        "legend": {"show": legend, "top": 0, "textStyle": _TEXT, "itemGap": 12, "itemWidth": 20},
+        "legend": {"show": legend, "top": 0, "textStyle": LARGE_TEXT, "itemGap": 12, "itemWidth": 20},
         "tooltip": {"trigger": "item", "valueFormatter": "%.3f"},
         "xAxis": x_axis,
         "yAxis": y_axis,

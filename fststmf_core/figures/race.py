@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from fststmf_core.figures.style import GUIDE_COLOUR, finish
+from fststmf_core.figures.style import GUIDE_COLOUR, LARGE_TEXT, finish
 from fststmf_core.runs.curves import Race, thinned
 
 TIME_TITLE = "CPU time (seconds)"
@@ -42,14 +42,18 @@ def _drawing(race: Race, normalized: bool) -> _Drawing:
 
 
 def live_race_chart(race: Race, normalized: bool, log_time: bool) -> dict[str, Any]:
+    if not race.curves:
+        waiting = {"text": "The curves appear here when the first method starts.", "top": "middle"}
+        look = {"left": "center", "textStyle": LARGE_TEXT | {"fontWeight": "normal"}}
+        return {"animation": False, "title": waiting | look, "series": []}
     drawing = _drawing(race, normalized)
     series: list[dict[str, Any]] = []
     for name, colour, points, level in drawing.lines:
         line = {"name": name, "type": "line", "step": "end", "showSymbol": False, "color": colour}
-        series.append(line | {"id": name, "data": points.tolist(), "lineStyle": {"width": 2.5}})
-        after = {"lineStyle": {"width": 1.5, "type": "dotted"}, "tooltip": {"show": False}}
+        series.append(line | {"id": name, "data": points.tolist(), "lineStyle": {"width": 3.5}})
+        after = {"lineStyle": {"width": 2.5, "type": "dotted"}, "tooltip": {"show": False}}
         series.append(line | after | {"id": f"{name} ended", "data": level.tolist()})
-    start = min((points[0, 0] for _, _, points, _ in drawing.lines), default=1e-3)
+    start = min(points[0, 0] for _, _, points, _ in drawing.lines)
     series.append(
         {
             "id": "guides",
@@ -64,25 +68,32 @@ def live_race_chart(race: Race, normalized: bool, log_time: bool) -> dict[str, A
                 "symbol": "none",
                 "precision": 10,
                 "lineStyle": {"type": "dashed", "color": GUIDE_COLOUR},
-                "label": {"formatter": "{b}", "position": "insideStartTop", "color": GUIDE_COLOUR},
+                "label": LARGE_TEXT
+                | {"formatter": "{b}", "position": "insideStartTop", "color": GUIDE_COLOUR},
                 "data": [{"name": name, "yAxis": level} for name, level in drawing.guides.items()],
             },
         }
     )
-    axis = {"nameLocation": "middle", "axisLine": {"onZero": False}}
+    axis = {
+        "nameLocation": "middle",
+        "nameTextStyle": LARGE_TEXT,
+        "axisLine": {"onZero": False},
+        "axisLabel": LARGE_TEXT,
+    }
     # Left to itself, a log axis adds a whole decade for a fit that ends just past its limit.
     time_axis = {
         "type": "log" if log_time else "value",
         "max": "dataMax",
-        "axisLabel": {"showMaxLabel": False},
+        "axisLabel": LARGE_TEXT | {"showMinLabel": False, "showMaxLabel": False},
     }
+    legend = {"type": "scroll", "top": 0, "textStyle": LARGE_TEXT, "icon": "roundRect", "itemGap": 18}
     return {
         "animation": False,
         "grid": {"left": 5, "right": 15, "top": 35, "bottom": 5},
-        "legend": {"type": "scroll", "top": 0, "data": [name for name, *_ in drawing.lines]},
+        "legend": legend | {"data": [name for name, *_ in drawing.lines]},
         "tooltip": {"trigger": "axis", "valueFormatter": "%.3f"},
-        "xAxis": axis | time_axis | {"name": TIME_TITLE, "nameGap": 28},
-        "yAxis": axis | {"type": "value", "name": drawing.y_title, "nameGap": 50, "scale": True},
+        "xAxis": axis | time_axis | {"name": TIME_TITLE, "nameGap": 30},
+        "yAxis": axis | {"type": "value", "name": drawing.y_title, "nameGap": 40, "scale": True},
         "series": series,
     }
 

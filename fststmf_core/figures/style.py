@@ -7,6 +7,8 @@ import plotly.graph_objects as go
 
 # Readable on both light and dark pages.
 GUIDE_COLOUR = "#8C8C8C"
+# For ECharts: text that can be read on a projector.
+LARGE_TEXT = {"fontSize": 16}
 
 
 def safe(text: object) -> str:

@@ -49,9 +49,40 @@ class Race:
             for curve in self.curves
         )
 
+    def outcome(self) -> str:
+        """In words: who fits closest, and how the first other method of the paper's did against STMF."""
+        if self.provisional or not self.curves or any(curve.status == "running" for curve in self.curves):
+            return ""
+        least = min(curve.errors[-1] for curve in self.curves)
+        closest = [curve.method.label for curve in self.curves if curve.errors[-1] == least]
+        sentence = f"Closest fit: {', '.join(closest)}."
+        family = {curve.method.key: curve for curve in self.curves if curve.method.variant}
+        baseline = family.pop(BASELINE, None)
+        if baseline is None or not family:
+            return sentence
+        return f"{sentence} {_against(next(iter(family.values())), baseline)}"
+
     def _time_to_baseline(self, curve: Curve) -> float:
         reached = curve.seconds[curve.errors <= self.scale.last] if self.scale else curve.seconds[:0]
         return float(reached[0]) if reached.size else np.nan
+
+
+def _against(curve: Curve, baseline: Curve) -> str:
+    error, mark = curve.errors[-1], baseline.errors[-1]
+    name, ran = curve.method.label, f"STMF ran for {_duration(baseline.seconds[-1])}"
+    if error <= mark:
+        reached = curve.seconds[curve.errors <= mark][0]
+        return f"{name} reached STMF's final error in {_duration(reached)}; {ran}."
+    excess = f"{_two_digits(100 * (error / mark - 1))}% " if error < 10 * mark else ""
+    return f"{name} ended after {_duration(curve.seconds[-1])} with {excess}more error than STMF; {ran}."
+
+
+def _duration(seconds: float) -> str:
+    return f"{_two_digits(seconds)} s"
+
+
+def _two_digits(value: float) -> str:
+    return np.format_float_positional(value, precision=2, fractional=False, trim="-")
 
 
 def race(analysis: Analysis) -> Race:
