@@ -1,8 +1,6 @@
-import streamlit as st
-
 from fststmf_app.page import next_step, open_page
 from fststmf_app.panels.imputation_fill import draw_fill
-from fststmf_app.panels.imputation_scores import draw_scoreboard, draw_verdict
+from fststmf_app.panels.imputation_scores import draw_scoreboard
 from fststmf_app.panels.imputation_views import draw_heatmaps, draw_predictions, draw_residuals
 from fststmf_app.widgets.binding import sections
 from fststmf_app.widgets.guards import require_results
@@ -19,9 +17,5 @@ workspace = open_page("imputation")
 analysis = require_results(
     workspace, "Here the methods are scored on hidden cells, and your gaps are filled."
 )
-section = sections(workspace, "imputation_section", list(SECTIONS))
-if section == "Scoreboard":
-    with st.container():
-        draw_verdict(workspace, analysis)
-SECTIONS[section](workspace, analysis)
+SECTIONS[sections(workspace, "imputation_section", list(SECTIONS))](workspace, analysis)
 next_step(workspace, "export", "take the results with you")

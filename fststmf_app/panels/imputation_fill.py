@@ -29,7 +29,7 @@ def current_filling(workspace: Workspace, analysis: Analysis) -> Filling | None:
 
 
 def keeps_removed(workspace: Workspace, analysis: Analysis) -> bool:
-    """Whether the filled matrix has the filtered-out rows: as the user chose, or else as `fststmf fit` does."""
+    """Whether the download has the filtered-out rows: as chosen, or else as `fststmf fit` does."""
     default = not _removed_any_gap(workspace, analysis)
     return workspace.choices.get("fill_scale", True) and workspace.choices.get("fill_keep_removed", default)
 

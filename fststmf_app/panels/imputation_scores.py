@@ -12,13 +12,13 @@ from fststmf_core.evaluation.distance_correlation import MOST_ROWS
 from fststmf_core.figures.imputation import score_figure
 from fststmf_core.runs.analysis import Analysis
 from fststmf_core.runs.methods import method_label
-from fststmf_core.runs.scoreboard import COLUMNS, score_table, shift_note, verdict
+from fststmf_core.runs.scoreboard import COLUMNS, ranked_results, score_table, shift_note, verdict
 
 _ROW_HEIGHT = 30
 _TEXT_COLUMNS = ("method", "ended_by")
 
 
-def draw_verdict(workspace: Workspace, analysis: Analysis) -> None:
+def _draw_verdict(workspace: Workspace, analysis: Analysis) -> None:
     found = verdict(analysis)
     if found.best is None:
         st.info(found.headline)
@@ -38,11 +38,28 @@ def _draw_absent_methods(workspace: Workspace, analysis: Analysis) -> None:
     st.caption(f"Not on the scoreboard yet: {', '.join(map(method_label, analysis.unfinished))}.")
     if (job := workspace.job("fit")) and job.active:
         show_job(workspace, job, "fit")
-    else:
-        st.button("Fit the remaining methods", on_click=workspace.finish_analysis, args=(analysis,))  # type: ignore[arg-type]
+    elif st.button("Fit the remaining methods"):
+        workspace.finish_analysis(analysis)
+        st.rerun()
 
 
 def draw_scoreboard(workspace: Workspace, analysis: Analysis) -> None:
+    with st.container():
+        _draw_verdict(workspace, analysis)
+    if analysis.hidden.any():
+        results = list(analysis.results.values())
+        show_figure(workspace.cached("score_figure", results, lambda: score_figure(analysis)), "scores")
+        st.markdown(
+            f"**RMSE-P** is a method's typical miss on {analysis.hidden.sum():,} measured cells "
+            "that were hidden from all of them. Methods are compared cell by cell, so a lead can be beyond "
+            "noise although the intervals overlap."
+        )
+    _draw_table(analysis)
+    with st.expander("What the methods are"):
+        st.markdown(describe_methods([result.key for result in ranked_results(analysis)]))
+
+
+def _draw_table(analysis: Analysis) -> None:
     table = score_table(analysis)
     columns = {
         name: st.column_config.TextColumn(heading, help=meaning, pinned=name == "method")
@@ -61,17 +78,12 @@ def draw_scoreboard(workspace: Workspace, analysis: Analysis) -> None:
         placeholder="–",
     )
     notes = [
-        f"All methods are scored on the same {analysis.hidden.sum():,} hidden cells. RMSE-P is the error on "
-        "those, RMSE-A the error on the cells that were fitted; point at a heading for its meaning.",
+        "RMSE-A is the error on the cells that were fitted. Point at a heading for its meaning.",
         shift_note(analysis),
     ]
     if len(analysis.hidden) > MOST_ROWS:
         notes.append(f"DC is measured on a fixed random {MOST_ROWS:,} of the samples.")
     st.caption(" ".join(notes))
-    if analysis.hidden.any():
-        show_figure(score_figure(analysis), "scores")
-    with st.expander("What the methods are"):
-        st.markdown(describe_methods(table.index))
 
 
 def _number_format(largest: float) -> str:

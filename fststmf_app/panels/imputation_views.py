@@ -10,12 +10,15 @@ from fststmf_app.widgets.binding import choice
 from fststmf_app.widgets.charts import show_figure
 from fststmf_app.widgets.heatmap import show_heatmaps
 from fststmf_app.workspace import Workspace
+from fststmf_core.figures.heatmap.figure import HEIGHT
 from fststmf_core.figures.imputation import MOST_POINTS, hidden_value_distributions, predicted_against_true
 from fststmf_core.runs.analysis import Analysis, Result
 from fststmf_core.runs.methods import method_label
 
 MOST_COMPARED = 4
-_WHOLE_MODEL = "The model in every cell"
+_GAPS_FILLED, _WHOLE_MODEL = "Given cells, with the gaps filled in", "The model in every cell"
+# A heatmap of this height is on a 1280×720 screen with its colour bar. It suits up to so many genes.
+_LOW_HEIGHT, _FEW_GENES = 335, 130
 
 
 def draw_heatmaps(workspace: Workspace, analysis: Analysis) -> None:
@@ -24,8 +27,9 @@ def draw_heatmaps(workspace: Workspace, analysis: Analysis) -> None:
         results = _compared(workspace, analysis)
     showing = cells.selectbox(
         "Show",
-        ["Given cells, with the gaps filled in", _WHOLE_MODEL],
-        **choice(workspace, "imputation_cells", "Given cells, with the gaps filled in"),
+        [_GAPS_FILLED, _WHOLE_MODEL],
+        label_visibility="collapsed",
+        **choice(workspace, "imputation_cells", _GAPS_FILLED),
     )
     matrix = analysis.prepared.matrix
     panels: dict[str, Callable[[], np.ndarray]] = {
@@ -36,15 +40,23 @@ def draw_heatmaps(workspace: Workspace, analysis: Analysis) -> None:
         whole = showing == _WHOLE_MODEL
         panels[result.method.label] = result.prediction if whole else partial(analysis.imputed, result)
     inputs = (tuple(results), showing)
-    show_heatmaps(workspace, "imputed", panels, reference=matrix, analysis=analysis, inputs=inputs)
+    show_heatmaps(
+        workspace,
+        "imputed",
+        panels,
+        reference=matrix,
+        analysis=analysis,
+        inputs=inputs,
+        height=_height(analysis),
+    )
 
 
 def draw_residuals(workspace: Workspace, analysis: Analysis) -> None:
-    if results := _compared(workspace, analysis):
-        st.caption(
-            "Predicted minus true, in every cell that has a value. Blocks or stripes are patterns that the "
-            "method missed; one colour throughout is bias."
-        )
+    methods, reading = st.columns([3, 2], vertical_alignment="center")
+    with methods:
+        results = _compared(workspace, analysis)
+    reading.markdown("Predicted minus true: blue is too low, red too high.")
+    if results:
         panels = {result.method.label: partial(analysis.residuals, result) for result in results}
         matrix = analysis.prepared.matrix
         show_heatmaps(
@@ -55,26 +67,34 @@ def draw_residuals(workspace: Workspace, analysis: Analysis) -> None:
             analysis=analysis,
             kind="residuals",
             inputs=tuple(results),
+            height=_height(analysis),
         )
+        st.markdown("Blocks or stripes are patterns that the method missed; one colour throughout is bias.")
+
+
+def _height(analysis: Analysis) -> int:
+    return _LOW_HEIGHT if analysis.prepared.matrix.shape[1] <= _FEW_GENES else HEIGHT
 
 
 def draw_predictions(workspace: Workspace, analysis: Analysis) -> None:
     if not analysis.hidden.any():
         st.markdown("No cells were hidden, so there is nothing to check the predictions against.")
     elif results := _compared(workspace, analysis):
-        scatter, distributions = workspace.cached(
-            "predictions",
-            results,
-            lambda: (
-                predicted_against_true(analysis, results),
-                hidden_value_distributions(analysis, results),
-            ),
-        )
+        scatter = workspace.cached("predictions", results, lambda: predicted_against_true(analysis, results))
         sampled = f" (a random {MOST_POINTS:,} of them)" if analysis.hidden.sum() > MOST_POINTS else ""
-        st.caption(f"Each point is a hidden cell{sampled}. On the dashed line the prediction is exact.")
+        st.markdown(
+            f"Each point is a hidden cell{sampled}. On the dashed line the prediction is exact; "
+            "below it, too low."
+        )
         show_figure(scatter, "predicted_against_true")
-        st.caption("A curve narrower than the true values misses the extremes; one to their left is too low.")
-        show_figure(distributions, "hidden_distributions")
+        if st.toggle("Compare their distributions", **choice(workspace, "imputation_distributions", False)):
+            curves = workspace.cached(
+                "distributions", results, lambda: hidden_value_distributions(analysis, results)
+            )
+            show_figure(curves, "hidden_distributions")
+            st.markdown(
+                "A curve narrower than the true values misses the extremes; one to their left is too low."
+            )
 
 
 def _compared(workspace: Workspace, analysis: Analysis) -> list[Result]:
@@ -86,6 +106,8 @@ def _compared(workspace: Workspace, analysis: Analysis) -> list[Result]:
         format_func=method_label,
         max_selections=MOST_COMPARED,
         select_all=False,
+        placeholder="Choose methods to show",
+        label_visibility="collapsed",
         **choice(workspace, "imputation_methods", list(dict.fromkeys(default)), finished),
     )
     return [analysis.results[key] for key in keys]

@@ -20,7 +20,16 @@ from fststmf_app.widgets.heatmap_controls import (
 from fststmf_app.widgets.heatmap_region import Region, draw_region
 from fststmf_app.widgets.text import plain
 from fststmf_app.workspace import Workspace
-from fststmf_core.figures.heatmap.figure import MOST_ROWS, Heatmap, Kind, Panel, View, heatmap, most_columns
+from fststmf_core.figures.heatmap.figure import (
+    HEIGHT,
+    MOST_ROWS,
+    Heatmap,
+    Kind,
+    Panel,
+    View,
+    heatmap,
+    most_columns,
+)
 from fststmf_core.figures.heatmap.ordering import by_annotation
 from fststmf_core.figures.heatmap.subject import Orders, Subject
 from fststmf_core.figures.heatmap.tracks import annotation_tracks, group_track
@@ -54,6 +63,7 @@ def show_heatmaps(
     track: str | None = None,
     own_means: bool = False,
     missing_label: str = "",
+    height: int = HEIGHT,
 ) -> None:
     """Draw samples × genes matrices side by side, in one order and on one colour scale.
 
@@ -76,6 +86,8 @@ def show_heatmaps(
         Centre each panel on its own gene means, and not on those of ``reference``.
     missing_label : str, optional
         What the legend calls cells with no value.
+    height : int
+        In pixels, without the tracks, the dendrogram and the colour bar.
     """
     chosen = choose_view(workspace, key, reference, analysis, factors, track, kind, len(panels))
 
@@ -85,7 +97,7 @@ def show_heatmaps(
     def draw(view: View) -> Heatmap:
         label = missing_label or ("missing or hidden" if analysis else "missing")
         centring = centres if chosen.controls.centred else None
-        return heatmap(panels, view, kind, centres=centring, missing_label=label)
+        return heatmap(panels, view, kind, centres=centring, missing_label=label, height=height)
 
     show_view(workspace, key, chosen, (inputs, tuple(panels), chosen.controls.centred), draw)
 

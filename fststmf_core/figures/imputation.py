@@ -11,19 +11,23 @@ from fststmf_core.figures.style import GUIDE_COLOUR, finish, safe
 from fststmf_core.runs.analysis import Analysis, Result
 from fststmf_core.runs.scoreboard import ranked_results
 
-MOST_POINTS = 1500
+# The browser's time to draw a panel grows with its points.
+MOST_POINTS = 1000
 PANELS_IN_A_ROW = 3
+_LARGE = {"size": 15}
+_LARGE_AXIS = {"tickfont": _LARGE, "title_font": _LARGE}
 
 
 def score_figure(analysis: Analysis) -> go.Figure:
     """RMSE-P of each method with its 95% interval, against the line of the column mean."""
     results = ranked_results(analysis)
+    labels = [result.method.label for result in results]
     errors = np.array([result.scores.rmse_p for result in results])
     low, high = np.array([result.scores.interval for result in results]).T
     figure = go.Figure(
         go.Bar(
             x=errors,
-            y=[result.method.label for result in results],
+            y=labels,
             orientation="h",
             marker_color=[result.method.colour for result in results],
             error_x={"array": high - errors, "arrayminus": errors - low, "color": GUIDE_COLOUR},
@@ -34,11 +38,14 @@ def score_figure(analysis: Analysis) -> go.Figure:
         figure.add_vline(
             mean.scores.rmse_p,
             line={"dash": "dash", "color": GUIDE_COLOUR},
-            annotation_text="Column mean",
+            annotation_text="Guessing each gene's mean",
+            annotation_font=_LARGE,
             annotation_position="top",
         )
     title = "Error on hidden cells (RMSE-P, 95% interval); shorter is better"
-    return finish(figure, 90 + 24 * len(results), title, yaxis_autorange="reversed", yaxis_dtick=1)
+    names = [f"{label}\u2002<b>{error:#.3g}</b>\u2002" for label, error in zip(labels, errors, strict=True)]
+    figure.update_yaxes(_LARGE_AXIS, autorange="reversed", tickvals=labels, ticktext=names)
+    return finish(figure.update_xaxes(_LARGE_AXIS), 72 + 22 * len(results), title)
 
 
 def predicted_against_true(analysis: Analysis, results: Sequence[Result]) -> go.Figure:
@@ -53,7 +60,7 @@ def predicted_against_true(analysis: Analysis, results: Sequence[Result]) -> go.
         for row, column in zip(matrix.index[rows], matrix.columns[columns], strict=True)
     ]
     n_rows, n_columns = -(-len(results) // PANELS_IN_A_ROW), min(len(results), PANELS_IN_A_ROW)
-    titles = [f"{result.method.label}<br><sup>RMSE-P {result.scores.rmse_p:#.3g}</sup>" for result in results]
+    titles = [f"{result.method.label}<br>RMSE-P {result.scores.rmse_p:#.3g}" for result in results]
     figure = make_subplots(
         n_rows, n_columns, subplot_titles=titles, vertical_spacing=0.36 / n_rows, horizontal_spacing=0.05
     )
@@ -69,11 +76,13 @@ def predicted_against_true(analysis: Analysis, results: Sequence[Result]) -> go.
             hovertemplate="%{text}<br>true %{x:.4g}, predicted %{y:.4g}<extra></extra>",
             **place,
         )
-        diagonal = {"color": GUIDE_COLOUR, "dash": "dash"}
+        diagonal = {"color": GUIDE_COLOUR, "dash": "dash", "width": 3}
         figure.add_scatter(x=ends, y=ends, mode="lines", line=diagonal, hoverinfo="skip", **place)
-    figure.update_xaxes(title="True value", matches="x").update_yaxes(matches="y")
-    figure.update_yaxes(title="Predicted value", col=1).update_annotations(font_size=14)
-    return finish(figure, 40 + 320 * n_rows, showlegend=False, margin_t=50)
+    finish(figure, 60 + 320 * n_rows, showlegend=False, margin={"l": 75, "t": 50, "b": 55})
+    # To find its own margins, Plotly would draw every point again.
+    figure.update_xaxes(_LARGE_AXIS, title_text="True value", matches="x", automargin=False)
+    figure.update_yaxes(_LARGE_AXIS, matches="y", automargin=False)
+    return figure.update_yaxes(title_text="Predicted value", col=1).update_annotations(font_size=16)
 
 
 def hidden_value_distributions(analysis: Analysis, results: Sequence[Result]) -> go.Figure:
@@ -89,4 +98,5 @@ def hidden_value_distributions(analysis: Analysis, results: Sequence[Result]) ->
     for result, values in zip(results, predictions, strict=True):
         heights = percentages(values, edges)[1]
         figure.add_scatter(x=middles, y=heights, name=result.method.label, line_color=result.method.colour)
-    return finish(figure, 320, "Value", "% of hidden cells", bargap=0)
+    figure.update_xaxes(_LARGE_AXIS).update_yaxes(_LARGE_AXIS)
+    return finish(figure, 320, "Value", "% of hidden cells", bargap=0, legend_font=_LARGE)

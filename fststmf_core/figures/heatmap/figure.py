@@ -21,6 +21,7 @@ Kind = Literal["values", "residuals", "missing"]
 Centres = Callable[[np.ndarray], np.ndarray]
 Panel = np.ndarray | Callable[[], np.ndarray]
 
+HEIGHT = 480
 MOST_ROWS = 500
 # Shared between the panels, of which each keeps at least `LEAST_COLUMNS`.
 MOST_COLUMNS = 800
@@ -64,7 +65,7 @@ def heatmap(
     *,
     centres: Centres | None = None,
     missing_label: str = "missing",
-    height: int = 480,
+    height: int = HEIGHT,
 ) -> Heatmap:
     """Draw samples × genes matrices, with genes in rows.
 
