@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from fststmf_app.panels.learn_stage import conclude, engine_is_ready, noise_slider, say, show_chart
+from fststmf_app.panels.learn_stage import begin, conclude, noise_slider, show_chart
 from fststmf_app.widgets.binding import choice
 from fststmf_app.workspace import Workspace
 from fststmf_core.figures.lesson_charts import profile_chart, residual_chart
@@ -10,12 +10,11 @@ from fststmf_core.lessons.envelope import METHODS, envelope_contest, envelope_ou
 
 
 def draw_envelope(workspace: Workspace) -> None:
-    say(
+    if not begin(
         "FastSTMF may never rise above a given value, so the lowest values hold it down: it is a lower "
         "envelope. The two-sided fit is the same max-plus model, free to pass through the middle. Change the "
         "noise and compare the two lines."
-    )
-    if not engine_is_ready():
+    ):
         return
     left, right = st.columns([2, 1], gap="large")
     with left:

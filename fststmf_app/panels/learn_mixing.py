@@ -3,15 +3,14 @@
 import streamlit as st
 
 from fststmf_app.panels.learn_stage import (
+    begin,
     conclude,
     draw_scores,
-    engine_is_ready,
     follow_sweep,
     noise_slider,
-    say,
+    setting_slider,
     show_chart,
 )
-from fststmf_app.widgets.binding import choice
 from fststmf_app.workspace import Workspace
 from fststmf_core.figures.lesson_charts import prediction_chart, sweep_chart
 from fststmf_core.lessons.contest import HIDDEN_SHARE
@@ -19,21 +18,17 @@ from fststmf_core.lessons.mixing import LAMBDAS, METHODS, lambda_sweep, where_ea
 
 
 def draw_mixing(workspace: Workspace) -> None:
-    say(
+    if not begin(
         f"We blend both products into simulated data, hide {HIDDEN_SHARE:.0%} of the cells, and have three "
-        "methods predict them. NMF fits an ordinary product, the other two a max-plus one. The large numbers "
-        "are their errors (RMSE-P): lower is better."
-    )
-    if not engine_is_ready():
+        "methods predict them. NMF (non-negative matrix factorization) fits an ordinary product, the others "
+        "max-plus. The large numbers are their errors."
+    ):
         return
     left, right = st.columns([2, 1], gap="large")
-    share = left.select_slider(
-        "λ: 0 is all ordinary (linear), 1 is all max-plus (tropical)",
-        LAMBDAS,
-        format_func="{:g}".format,
-        help="The data is λ (A ⊗ B) + (1 − λ) (A · B), for random A and B, as in the paper.",
-        **choice(workspace, "learn_lambda", 0.5, LAMBDAS),
-    )
+    with left:
+        label = "λ: 0 is all ordinary (linear), 1 is all max-plus (tropical)"
+        hint = "The data is λ (A ⊗ B) + (1 − λ) (A · B), for random A and B, as in the paper."
+        share = setting_slider(workspace, "learn_lambda", label, LAMBDAS, 0.5, hint=hint)
     with right:
         sweep = lambda_sweep(noise_slider(workspace, "learn_mixing_noise", 0.0))
     contest = sweep.at(share)

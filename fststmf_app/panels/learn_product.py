@@ -63,7 +63,7 @@ def draw_product(workspace: Workspace) -> None:
         st.warning(refusal, icon=":material/error:")
     else:
         conclude(
-            "Colour shows the winning factor. Click a cell to see its terms, then lower the loser: which "
+            "Colour shows the winning factor (none in a tie). Click a cell, then lower its loser: which "
             "product notices?",
             "A blank box takes no part: it counts as −∞ in max-plus, and as 0 in the ordinary product.",
         )

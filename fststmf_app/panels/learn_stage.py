@@ -1,6 +1,6 @@
 """What the lessons share: large type, the waits for the engine and for curves, and a row of scores."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from html import escape
 
 import streamlit as st
@@ -47,8 +47,9 @@ def conclude(*lines: str) -> None:
     st.html(f'<div class="lesson-outcome" role="status">{"<br>".join(map(escape, lines))}</div>')
 
 
-def engine_is_ready() -> bool:
-    """If it is not, say so. The sidebar's poll reruns the page when it is."""
+def begin(introduction: str) -> bool:
+    """Open a lesson that needs the engine, and tell if that is ready. The sidebar polls for it."""
+    say(introduction)
     if is_warm():
         return True
     st.info(
@@ -58,14 +59,28 @@ def engine_is_ready() -> bool:
     return False
 
 
-def noise_slider(workspace: Workspace, key: str, default: float) -> float:
+def setting_slider(
+    workspace: Workspace,
+    key: str,
+    label: str,
+    stops: Sequence[float],
+    default: float,
+    style: str = "g",
+    hint: str | None = None,
+) -> float:
+    """``style`` is the format of the numbers."""
     return st.select_slider(
-        "Noise",
-        NOISES,
-        format_func="{:g}".format,
-        help="The standard deviation of the random error added to every cell.",
-        **choice(workspace, key, default, NOISES),
+        label,
+        stops,
+        format_func=lambda stop: format(stop, style),
+        help=hint,
+        **choice(workspace, key, default, stops),
     )
+
+
+def noise_slider(workspace: Workspace, key: str, default: float) -> float:
+    hint = "The standard deviation of the random error added to every cell."
+    return setting_slider(workspace, key, "Noise", NOISES, default, hint=hint)
 
 
 def show_chart(chart: Chart, name: str, height: int) -> None:

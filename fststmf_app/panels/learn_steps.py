@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from fststmf_app.panels.learn_matrices import draw_matrices
-from fststmf_app.panels.learn_stage import engine_is_ready, say, show_chart
+from fststmf_app.panels.learn_stage import begin, show_chart
 from fststmf_app.widgets.binding import choice, popover
 from fststmf_app.widgets.methods import variant_picker
 from fststmf_app.workspace import Workspace
@@ -31,11 +31,10 @@ _STYLE = """<style>
 
 def draw_steps(workspace: Workspace) -> None:
     st.html(_STYLE)
-    say(
-        "The real algorithm. Colour shows which factor wins each cell before the trial; 5→7 is a change "
-        "that it proposes."
-    )
-    if not engine_is_ready():
+    if not begin(
+        "Now backwards: given the data, find U and V. Colour is each cell's winning factor; 5→7 is a change "
+        "being tried."
+    ):
         return
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         moves = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")

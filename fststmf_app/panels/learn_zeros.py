@@ -3,11 +3,11 @@
 import streamlit as st
 
 from fststmf_app.panels.learn_stage import (
+    begin,
     conclude,
     draw_scores,
-    engine_is_ready,
     follow_sweep,
-    say,
+    setting_slider,
     show_chart,
 )
 from fststmf_app.widgets.binding import choice
@@ -18,20 +18,17 @@ from fststmf_core.lessons.zeros import HIDDEN_SHARES, METHODS, N_GENES, hidden_s
 
 
 def draw_zeros(workspace: Workspace) -> None:
-    say(
+    if not begin(
         "A hidden cell is unknown, not zero. But many NMF programs accept no blanks, and if zeros stand in, "
-        "they fit the zeros too. Hide more cells and compare the two lines. Real leukaemia data: "
+        "they fit the zeros too. Hide more cells; the large numbers are the errors on them. Real data: "
         f"{N_GENES} genes from Golub et al. (1999)."
-    )
-    if not engine_is_ready():
+    ):
         return
     left, right = st.columns([2, 1], gap="large")
-    share = left.select_slider(
-        "Cells hidden",
-        HIDDEN_SHARES,
-        format_func="{:.0%}".format,
-        **choice(workspace, "learn_hidden_share", HIDDEN_SHARE, HIDDEN_SHARES),
-    )
+    with left:
+        share = setting_slider(
+            workspace, "learn_hidden_share", "Cells hidden", HIDDEN_SHARES, HIDDEN_SHARE, ".0%"
+        )
     sweep = hidden_share_sweep()
     contest = sweep.at(share)
     sample = right.slider("Sample", 1, len(contest.truth), **choice(workspace, "learn_zeros_sample", 1))

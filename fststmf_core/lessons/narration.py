@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from fststmf_core.tropical.steps import Step
 
 
+_LIFTED = {"F-ULF": "U", "F-URF": "V"}
+
+
 class Remark(NamedTuple):
     title: str
     text: str
@@ -27,7 +30,7 @@ def narrate(walk: Walkthrough, trial: int) -> list[Remark]:
         Remark(f"Why cell {_cell(step.i, step.j)}?", _why_cell(walk.variant, frame, step)),
         Remark(f"Why factor F{step.k + 1}?", _why_factor(walk.variant, frame, step)),
         Remark(
-            f"{step.update} lifts {'U' if step.update == 'F-ULF' else 'V'}",
+            f"Lift {_LIFTED[step.update]} ({step.update})",
             f"{_why_update(walk.variant, step)} {_changes(frame, step)}".strip(),
         ),
         _verdict(walk, step),
@@ -85,7 +88,7 @@ def _why_cell(variant: Variant, frame: Frame, step: "Step") -> str:
         line, gaps, sums, place = f"G{step.j + 1}", frame.td[:, step.j], step.td_row, step.i
     else:
         line, gaps, sums, place = f"S{step.i + 1}", frame.td[step.i], step.td_col, step.j
-    turn = f"It is {line}'s turn{order}. {SELECTIONS[variant.selection]}"
+    turn = f"It is {line}'s turn{order}. Rule {SELECTIONS[variant.selection]}"
     if variant.selection == "seq":
         return f"{turn} tries its given cells in order, until a trial is accepted."
     if variant.selection == "td":
@@ -125,10 +128,10 @@ def _why_factor(variant: Variant, frame: Frame, step: "Step") -> str:
     if variant.selection == "td_b":
         return _why_td_b(frame, step)
     if variant.selection == "td_a":
-        rule = "TD_A takes the factor that wins most cells, in this row + in this column:"
+        rule = "It wins the most cells. Wins in this row + wins in this column:"
         parts = step.row_wins, step.column_wins
     else:
-        rule = "TD takes the factor that wins this cell. Its U + V is the largest:"
+        rule = "It wins this cell: its U + V is the largest."
         parts = step.U[step.i], step.V[:, step.j]
     scores = parts[0] + parts[1]
     lines = [
@@ -173,7 +176,7 @@ def _why_update(variant: Variant, step: "Step") -> str:
     if variant.strategy == "by_matrix":
         return "A coin chose it."
     first, _ = _updates_in_order(step)
-    return f"{first} failed here." if step.update != first else ""
+    return f"Lifting {_LIFTED[first]} failed here." if step.update != first else ""
 
 
 def _changes(frame: Frame, step: "Step") -> str:

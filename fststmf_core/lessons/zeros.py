@@ -8,7 +8,7 @@ from fststmf_core.examples import load_example
 from fststmf_core.lessons.contest import Contest, run_contest
 from fststmf_core.lessons.sweep import Sweep
 
-METHODS = ("nmf", "nmf_zero", "fast_stmf")
+METHODS = ("nmf", "fast_stmf", "nmf_zero")
 HIDDEN_SHARES = (0.05, 0.1, 0.2, 0.3, 0.4, 0.5)
 N_GENES = 50
 

@@ -112,7 +112,7 @@ def check_turn(variant, trial):
     rows, columns = np.indices(trial.R.shape)
     line = trial.given & (columns == j if trial.turned else rows == i)
     assert text.startswith(f"It is G{j + 1}'s turn" if trial.turned else f"It is S{i + 1}'s turn")
-    assert f". {variant.selection.upper()} " in text
+    assert f". Rule {variant.selection.upper()} " in text
     if variant.selection == "seq":
         check_scan(trial, line)
         return
@@ -146,7 +146,7 @@ def test_why_this_factor(variant):
                 lines = trial.winners[i, trial.given[i]], trial.winners[trial.given[:, j], j]
                 parts = [np.bincount(line, minlength=2) for line in lines]
             scores = parts[0] + parts[1]
-            assert text.startswith(f"{variant.selection.upper()} takes")
+            assert text.startswith("It wins the most" if variant.selection == "td_a" else "It wins this cell")
             assert numbers(text) == np.column_stack([*parts, scores]).ravel().tolist()
             assert step.k == scores.argmax()
             assert ("A tie" in text) == (scores[0] == scores[1])
@@ -185,9 +185,9 @@ def test_what_the_update_changes_and_the_verdict(variant):
         if "the end" in trial.verdict_text:
             assert ("exact" in trial.verdict_text) == (min(before, after) == 0)
         assert ("A coin" in trial.update_text) == (variant.strategy == "by_matrix")
-        if failed := re.match(r"(F-U.F) failed here", trial.update_text):
+        if failed := re.match(r"Lifting ([UV]) failed here", trial.update_text):
             tried = [(old.i, old.j, old.k, old.update) for old in trial.earlier]
-            assert (step.i, step.j, step.k, failed[1]) in tried
+            assert (step.i, step.j, step.k, {"U": "F-ULF", "V": "F-URF"}[failed[1]]) in tried
 
 
 def check_changes(trial, U, V):
@@ -200,7 +200,7 @@ def check_changes(trial, U, V):
         assert "nothing changes" in text and numbers(text) == touch
         return
     side, other, lifted = ("U", "V", f"S{i + 1}") if step.update == "F-ULF" else ("V", "U", f"G{j + 1}")
-    assert trial.remarks[2].title == f"{step.update} lifts {side}"
+    assert trial.remarks[2].title == f"Lift {side} ({step.update})"
     assert f"{side} at {lifted} goes from" in text
     assert numbers(text) == [*moves.pop(lifted), *touch]
     falls, _, rises = text.split(f"{other} falls at")[1].partition(f"{side} rise at")
