@@ -6,15 +6,20 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import psutil
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page, WebSocket, sync_playwright
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from tests.browser.driver import CHROMIUM_FLAGS, chromium_path, new_page
+
+_latest_socket: dict[Page, WebSocket] = {}
 
 
 @contextmanager
 def browser_page() -> Iterator[Page]:
     with sync_playwright() as playwright:
-        yield new_page(playwright.chromium.launch(executable_path=chromium_path(), args=CHROMIUM_FLAGS))
+        page = new_page(playwright.chromium.launch(executable_path=chromium_path(), args=CHROMIUM_FLAGS))
+        page.on("websocket", lambda socket: _latest_socket.update({page: socket}))
+        yield page
 
 
 def seconds_of(action: Callable[[], object]) -> float:
@@ -30,18 +35,19 @@ def wait_for_text(page: Page, text: str) -> None:
 
 def wait_until_drawn(page: Page, click: Callable[[], object]) -> None:
     """Until the script that ``click`` starts has ended, and every chart on the page has its marks."""
-    page.evaluate("""() => {
-        const app = document.querySelector('[data-testid=stApp]');
-        window.hasRun = false;
-        new MutationObserver(() => window.hasRun = true)
-            .observe(app, {attributeFilter: ['data-test-script-state']});
-    }""")
-    click()
-    page.wait_for_function("""() => window.hasRun
-        && document.querySelector('[data-test-script-state=notRunning]')
+    # A quick script ends before the page shows that it is running, so its end is read off the socket.
+    with _latest_socket[page].expect_event("framereceived", _ends_a_page):
+        click()
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    page.wait_for_function("""() => document.querySelector('[data-test-script-state=notRunning]')
         && !document.querySelector('[data-testid=stSkeleton]')
         && [...document.querySelectorAll('[data-testid=stPlotlyChart]')]
             .every(chart => chart.querySelector('.main-svg'))""")
+
+
+def _ends_a_page(frame: bytes) -> bool:
+    message = ForwardMsg.FromString(frame)
+    return message.HasField("script_finished") and message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY
 
 
 @contextmanager

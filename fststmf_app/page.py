@@ -9,6 +9,7 @@ import streamlit as st
 
 from fststmf_app.server import REGISTRY, start_services
 from fststmf_app.widgets.jobs import poll
+from fststmf_app.widgets.preload import preload_chart_scripts
 from fststmf_app.widgets.text import plain
 from fststmf_app.workspace import Workspace
 from fststmf_core.runs.warmup import COMPILING, is_warm
@@ -117,3 +118,4 @@ def _draw_sidebar(workspace: Workspace) -> None:
             st.progress(job.share, "Queued" if job.state == "queued" else "Working in the background")
 
     poll(workspace, draw_status, busy_seconds=1.0, idle_seconds=60.0)
+    preload_chart_scripts()

@@ -3,9 +3,12 @@ import subprocess
 import sys
 
 import pytest
+from streamlit import net_util
 
 from fststmf_app import launcher
 from fststmf_app.cli import main
+from fststmf_app.streamlit_fixes import fix_streamlit
+from fststmf_app.widgets import preload
 
 
 @pytest.fixture
@@ -36,7 +39,26 @@ def test_an_unknown_flag_gets_one_line(capsys):
     assert len(capsys.readouterr().err.splitlines()) == 1
 
 
+def modules_after(code):
+    command = [sys.executable, "-c", f"{code}; import sys; print(*sys.modules)"]
+    return set(subprocess.run(command, capture_output=True, text=True, check=True).stdout.split())
+
+
 def test_help_imports_nothing_heavy():
-    code = "import sys, fststmf_app.cli as cli; cli.build_parser().format_help(); print(*sys.modules)"
-    modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert not {"numpy", "pandas", "streamlit", "numba", "sklearn"} & set(modules.split())
+    modules = modules_after("import fststmf_app.cli as cli; cli.build_parser().format_help()")
+    assert not {"numpy", "pandas", "streamlit", "numba", "sklearn"} & modules
+
+
+def test_the_server_can_start_listening_before_pandas_is_imported():
+    assert not {"numpy", "pandas"} & modules_after("import fststmf_app.launcher")
+
+
+def test_streamlit_does_not_look_up_this_machines_addresses(monkeypatch):
+    monkeypatch.setattr(net_util, "_external_ip", "192.0.2.1")  # As if found, so that nothing is asked.
+    monkeypatch.setattr(net_util, "_internal_ip", "192.0.2.2")
+    fix_streamlit()
+    assert (net_util.get_external_ip(), net_util.get_internal_ip()) == (None, None)
+
+
+def test_the_chart_scripts_to_preload_are_found():
+    assert all(f"./static/js/{name}." in preload._loader() for name in preload._SCRIPTS)
