@@ -18,6 +18,8 @@ from benchmarks.tables import print_table
 from fststmf_core.preparation.metagenes import agglomerate
 
 META_GENES = 100
+# Nearly empty genes give many merges of equal cost, which any order settles equally well.
+TIE_BREAKING_NOISE = 0.001
 
 
 class Measured(NamedTuple):
@@ -39,8 +41,10 @@ def logged_counts(n_samples: int, n_genes: int) -> pd.DataFrame:
     return pd.DataFrame(genes.T, copy=False)
 
 
-def cluster(shape: tuple[int, int], ours: bool) -> Measured:
+def cluster(shape: tuple[int, int], ours: bool, noise: float) -> Measured:
     matrix = logged_counts(*shape)
+    if noise:
+        matrix += np.random.default_rng(1).normal(0, noise, shape)
     if not ours:
         from sklearn.cluster import FeatureAgglomeration
     moments = [time.perf_counter()]
@@ -55,28 +59,28 @@ def cluster(shape: tuple[int, int], ours: bool) -> Measured:
     return Measured(labels, moments[-1] - moments[0], np.diff(moments).max())
 
 
-def measure(shape: tuple[int, int], ours: bool) -> tuple[Measured, float]:
+def measure(shape: tuple[int, int], ours: bool, noise: float) -> tuple[Measured, float]:
     """The result, and the most gigabytes that its whole process was seen to hold."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         worker = psutil.Process(pool.submit(os.getpid).result())
-        future, peak = pool.submit(cluster, shape, ours), 0
+        future, peak = pool.submit(cluster, shape, ours, noise), 0
         while not future.done():
             peak = max(peak, worker.memory_info().rss)
             time.sleep(0.005)
         return future.result(), peak / 1e9
 
 
-def row(shape: tuple[int, int], compare: bool) -> list[str]:
-    ours, memory = measure(shape, ours=True)
+def row(shape: tuple[int, int], compare: bool, noise: float) -> list[str]:
+    ours, memory = measure(shape, ours=True, noise=noise)
     cells = [
-        f"{shape[0]:,} × {shape[1]:,}",
+        f"{shape[0]:,} × {shape[1]:,}{', without ties' if noise else ''}",
         f"{ours.seconds:.1f} s",
         f"{memory:.2f} GB",
         f"{ours.longest_silence:.2f} s",
     ]
     if not compare:
         return [*cells, "not run", "", ""]
-    theirs, their_memory = measure(shape, ours=False)
+    theirs, their_memory = measure(shape, ours=False, noise=noise)
     same = len(set(zip(ours.labels, theirs.labels, strict=True))) == META_GENES
     return [
         *cells,
@@ -91,9 +95,9 @@ def main() -> None:
     parser.add_argument("--full", action="store_true", help="add 300 × 60,000 and 1,200 × 20,500")
     parser.add_argument("--genes", type=int, default=20_000, help="the size compared with scikit-learn")
     options = parser.parse_known_args()[0]
-    cases = [((300, options.genes), True)]
+    cases = [((300, options.genes), True, noise) for noise in (0.0, TIE_BREAKING_NOISE)]
     if options.full:
-        cases += [((300, 60_000), False), ((1_200, 20_500), False)]
+        cases += [((300, 60_000), False, 0.0), ((1_200, 20_500), False, 0.0)]
     print_table(
         f"Ward agglomeration of simulated log counts into {META_GENES} meta-genes",
         [

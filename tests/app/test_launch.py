@@ -4,10 +4,10 @@ import sys
 
 import pytest
 from streamlit import net_util
+from streamlit.web.server.server_util import is_url_from_allowed_origins
 
-from fststmf_app import launcher
+from fststmf_app import launcher, streamlit_fixes
 from fststmf_app.cli import main
-from fststmf_app.streamlit_fixes import fix_streamlit
 from fststmf_app.widgets import preload
 
 
@@ -53,11 +53,16 @@ def test_the_server_can_start_listening_before_pandas_is_imported():
     assert not {"numpy", "pandas"} & modules_after("import fststmf_app.launcher")
 
 
-def test_streamlit_does_not_look_up_this_machines_addresses(monkeypatch):
-    monkeypatch.setattr(net_util, "_external_ip", "192.0.2.1")  # As if found, so that nothing is asked.
-    monkeypatch.setattr(net_util, "_internal_ip", "192.0.2.2")
-    fix_streamlit()
-    assert (net_util.get_external_ip(), net_util.get_internal_ip()) == (None, None)
+def test_an_unknown_origin_makes_streamlit_ask_nobody(monkeypatch):
+    monkeypatch.setattr(socket, "socket", None)
+    asked = []
+    for name in ("get_external_ip", "get_internal_ip"):
+        monkeypatch.setattr(net_util, name, lambda: asked.append(True))
+    assert not is_url_from_allowed_origins("http://unknown.test")
+    assert len(asked) == 2
+    streamlit_fixes._ask_no_outside_service()
+    assert not is_url_from_allowed_origins("http://unknown.test")
+    assert len(asked) == 2
 
 
 def test_the_chart_scripts_to_preload_are_found():
