@@ -8,7 +8,7 @@ import pytest
 
 from fststmf_core.errors import InputError
 from tests.reading.downloads import DOWNLOADS, POSITIVE, series_matrix
-from tests.reading.made import COUNTS, ENSEMBL, ENTREZ, GENES, check, read, text, workbook
+from tests.reading.made import COUNTS, ENSEMBL, ENTREZ, GENES, SAMPLES, beside, check, read, text, workbook
 
 TABBED = [name for name, download in DOWNLOADS.items() if "\t" in download.text]
 
@@ -178,3 +178,12 @@ def test_series_matrix_without_values_says_where_they_are():
 def test_long_table_with_two_values_for_a_cell_is_refused():
     with pytest.raises(InputError, match=r"Line 2 .* different values for 'TP53' in 'liver_a'"):
         read(DOWNLOADS["tidy"].text + "liver_a,TP53,1\n")
+
+
+def test_r_table_whose_row_names_were_emptied_keeps_each_sample_over_its_values():
+    check(read(text(SAMPLES, *beside("", COUNTS))), COUNTS, None)
+
+
+def test_a_total_typed_beside_the_id_column_is_no_gene():
+    download = DOWNLOADS["genepattern res"]
+    check_download(read(download.text + text(["Total", "", *[9, ""] * 4])), download)

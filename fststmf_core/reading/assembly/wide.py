@@ -144,10 +144,13 @@ class WideReader:
 
     def _drop_summaries(self) -> None:
         names = self.header.names
-        rows = self._by_name([i for i in edges(self._row_places()) if words.is_summary(self.row_names[i])])
+        # "Total" is typed into the first column, wherever the ids are.
+        leading = self.grid.column_text(0) if self.id_column else self.row_names
+        titles = {i: self.row_names[i] or leading[i] for i in edges(self._row_places())}
+        rows = self._by_name([i for i, title in titles.items() if words.is_summary(title)])
         if rows and len(rows) < np.count_nonzero(self.rows):
             self.rows[rows] = False
-            self.notes.append(f"Left out summary rows: {listed([self.row_names[i] for i in rows])}.")
+            self.notes.append(f"Left out summary rows: {listed([titles[i] for i in rows])}.")
         columns = self._by_name([j for j in edges(self.columns) if words.is_summary(names[j])])
         if columns and len(columns) < len(self.columns):
             self._drop_columns(columns)

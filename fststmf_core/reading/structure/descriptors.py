@@ -31,7 +31,7 @@ def describing_genes(names: Sequence[str], places: Sequence[int]) -> list[int]:
     found |= {
         j
         for j in edges(places)
-        if _STATISTIC_BESIDE.get(names[j]) in map(words.key, names[max(j - 1, 0) : j + 2])
+        if _STATISTIC_BESIDE.get(names[j]) in [words.key(name) for name in names[max(j - 1, 0) : j + 2]]
     }
     # Illumina's arrays have a p-value beside each sample.
     return sorted(found | {j for j in places if re.search(r"detection[ ._]?p", names[j], re.I)})

@@ -39,7 +39,7 @@ def header_at(head: Head, row: Row, labels_above: list[Row] | None = None) -> He
     names = [re.sub(r"^#\s*", "", row.cells[0]), *row.cells[1:]]
     notes = skipped_above(head, row.line, labels_above or [])
     if _lacks_corner(head, row):
-        names.insert(head.first_column, "")
+        names.insert(0 if any(names[: head.first_column]) else head.first_column, "")
         notes.append("The header is one name short, as R writes it: the first column holds the row names.")
     elif len(names) == head.width - 1 and names[0] not in words.ANY_ID:
         notes.append(
