@@ -17,6 +17,7 @@ from sklearn.pipeline import make_pipeline
 
 from fststmf_core import FastSTMF, InputError
 from fststmf_core.tropical import engine, fast_stmf
+from fststmf_core.tropical.engine.driver import run_trials
 from fststmf_core.tropical.variants import PAPER_CHOICES, resolve_variant
 from tests.engine import naive
 from tests.engine.cases import assert_under, every_rule, model_of, noisy_tropical
@@ -109,7 +110,7 @@ def test_every_form_of_input_gives_one_fit_with_no_further_compilation():
 
 
 def test_kernels_release_the_gil_and_start_no_threads():
-    assert len(kernels()) > 10
+    assert run_trials in kernels()
     assert all(k.targetoptions["nogil"] and not k.targetoptions.get("parallel") for k in kernels())
 
 

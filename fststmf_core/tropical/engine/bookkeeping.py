@@ -3,7 +3,7 @@
 import numpy as np
 
 from fststmf_core.tropical.engine import packs
-from fststmf_core.tropical.engine.lanes import entry, greater, inner, plus
+from fststmf_core.tropical.engine.lanes import greater, inner, plus
 from fststmf_core.tropical.engine.packs import PACK, add, at_least, load, repeat, subtract, where_at_least
 from fststmf_core.tropical.engine.state import NO_FACTOR, SIGNED_TOP, TOP, Cells, Side
 
@@ -16,7 +16,7 @@ def adopt(side: Side, k: int) -> None:
         side.td[line] -= side.gain[line]
 
 
-@entry
+@inner
 def rank_factors(cells: Cells, short: Side, long: Side) -> None:
     """Sketch the best two factors of every cell, and find the winner again on lines that moved.
 
@@ -66,7 +66,7 @@ def _exact_winner(a: np.ndarray, b: np.ndarray, x: int, y: np.uint64) -> int:
     return winner
 
 
-@entry
+@inner
 def recount(cells: Cells, short: Side, long: Side, product: np.ndarray) -> float:
     """Sum the errors afresh, and give the total. ``product`` is room for a row."""
     column_td, error = long.td, 0.0

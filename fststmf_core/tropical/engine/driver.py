@@ -9,12 +9,14 @@ from fststmf_core.tropical.engine.lanes import entry
 from fststmf_core.tropical.engine.screen import may_gain
 from fststmf_core.tropical.engine.state import Batch, Cells, Side
 from fststmf_core.tropical.engine.strategies import BY_ELEMENT, Queue, next_trial
-from fststmf_core.tropical.engine.trial import propose, weigh
+from fststmf_core.tropical.engine.trial import propose, settle, weigh
 
 # A smaller relative fall in error is rounding noise.
 MARGIN = 1e-12
 # Work is counted in cells screened. It only sizes the pieces of a fit and dates its trace.
 CHOOSING_WORK = 500
+# As the last trial, it opens the books of a new start. Another kernel would compile the same code again.
+OPENING = -1
 
 STATUS = np.dtype(
     [
@@ -51,6 +53,11 @@ def run_trials(
     rows, columns = (long, short) if at.flipped else (short, long)
     size, rank = cells.best.size, len(books.drift)
     now.work, now.logged = 0.0, 0
+    if last_trial == OPENING:
+        for k in range(rank):
+            books.drift[k] = settle(short, long, k)
+        rank_factors(cells, short, long)
+        now.error = now.counted_error = now.sweep_error = recount(cells, short, long, batch.values)
     while not now.converged and now.trials < last_trial and now.work < work and now.logged < len(log):
         found = next_trial(at, books.queue, cells, rows, columns, now.trials + 1)
         if found:

@@ -10,12 +10,11 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from fststmf_core.jit import kernel
+from fststmf_core.jit import kernel, subroutine
 
 # Engine kernels allocate nothing, so they need not count references to the arrays they are lent.
-entry = kernel(_nrt=False, no_cfunc_wrapper=True)
-# Called by other kernels only. Leaving out the Python wrapper saves much of the compilation.
-inner = kernel(_nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True)
+entry = kernel(_nrt=False)
+inner = subroutine(_nrt=False)
 
 
 def _extreme(of_floats: str, of_integers: str) -> Any:

@@ -43,13 +43,15 @@ class Scale:
 
     def convert(self, cells: Cells) -> None:
         """Bring ``cells.values`` from the caller's units, and let factor 0 win every given cell for now."""
-        _convert(cells, STEPS_PER_UNIT / self.unit, self.lowest)
+        _convert(cells.values, cells.ceiling, cells.winner, STEPS_PER_UNIT / self.unit, self.lowest)
 
 
 @entry
-def _convert(cells: Cells, steps: float, lowest: float) -> None:
-    for x in range(len(cells.values)):
-        values, ceiling, winner = cells.values[x], cells.ceiling[x], cells.winner[x]
+def _convert(
+    matrix: np.ndarray, ceilings: np.ndarray, winners: np.ndarray, steps: float, lowest: float
+) -> None:
+    for x in range(len(matrix)):
+        values, ceiling, winner = matrix[x], ceilings[x], winners[x]
         for y in range(len(values)):
             value = np.floor(values[y] * steps) / STEPS_PER_UNIT - lowest + FLOOR
             given = value == value

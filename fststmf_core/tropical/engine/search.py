@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from fststmf_core.tropical.engine.bookkeeping import rank_factors, recount
-from fststmf_core.tropical.engine.driver import ACCEPTED, STATUS, Books, run_trials
+from fststmf_core.tropical.engine.driver import ACCEPTED, OPENING, STATUS, Books, run_trials
 from fststmf_core.tropical.engine.layout import Layout
 from fststmf_core.tropical.engine.residuation import keep_under, solve
 from fststmf_core.tropical.engine.scale import FLOOR, Scale
 from fststmf_core.tropical.engine.start import random_acol
 from fststmf_core.tropical.engine.state import NO_FACTOR, new_batch, new_cells, new_side
 from fststmf_core.tropical.engine.strategies import new_cursor, new_queue
-from fststmf_core.tropical.engine.trial import propose, settle
+from fststmf_core.tropical.engine.trial import propose_again
 from fststmf_core.tropical.variants import Variant
 
 
@@ -44,31 +43,28 @@ class Search:
             start = random_acol(matrix.T if axis else matrix, rank, rng)
         self._levels, start = self.scale.split(start.take(self.layout.orders[axis], 1))
         self._started_short = axis == self.layout.short_axis
-        drift = self._start_from(start)
+        self._start_from(start)
 
         status = np.zeros(1, STATUS)
-        self._now = now = status[0]
-        now["tol"] = tol
-        now["error"] = now["counted_error"] = now["sweep_error"] = self._open_counts()
+        self._now = status[0]
+        self._now["tol"] = tol
         cursor = new_cursor(variant, self.layout.flipped, int(rng.integers(2**63)))
-        self._books = Books(status, cursor, new_queue(variant, m, n), drift, np.empty(256, ACCEPTED))
+        self._books = Books(status, cursor, new_queue(variant, m, n), np.empty(rank), np.empty(256, ACCEPTED))
+        self._open_books()
 
-    def _start_from(self, start: np.ndarray) -> np.ndarray:
-        """Find the largest factors for the other side, then for the started one. Give their drift."""
+    def _start_from(self, start: np.ndarray) -> None:
+        """Find the largest factors for the other side, then for the started one."""
         values, a, b = self.cells.values, self.short.factors[:-1], self.long.factors[:-1]
         solve(values, *((start, b) if self._started_short else (a, start)), not self._started_short)
         solve(values, a, b, self._started_short)
-        sketches = self.short.sketches[:-1], self.long.sketches[:-1]
-        return np.array([settle(*factor) for factor in zip(a, b, *sketches, strict=True)])
 
-    def _open_counts(self) -> float:
-        """Hand the given cells from factor 0 to their winners, and give the error."""
+    def _open_books(self) -> None:
+        """Hand the given cells from factor 0 to their winners, and sum the errors."""
         m, n = self.cells.values.shape
         given = self.cells.winner[:, :n] != NO_FACTOR
         self.short.wins[0], self.long.wins[0] = given.sum(1, np.int32), given.sum(0, np.int32)
         self.short.move[:m] = 1
-        rank_factors(self.cells, self.short, self.long)
-        return recount(self.cells, self.short, self.long, self.batch.values)
+        self.advance(OPENING)
 
     @property
     def trials(self) -> int:
@@ -108,7 +104,7 @@ class Search:
     def rejected_factors(self) -> tuple[np.ndarray, np.ndarray]:
         """What the last trial would have left."""
         k, drift = self.cursor["k"], self._books.drift.copy()
-        drift[k] += propose(self.cells.values, self.short, self.long, self.cursor)
+        drift[k] += propose_again(self.cells.values, self.short, self.long, self.cursor)
         kept = np.arange(len(drift))
         kept[k] = -1
         return self._for_caller(self.short.factors[kept], self.long.factors[kept], drift)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fststmf_core.tropical.engine.lanes import greater, inner
+from fststmf_core.tropical.engine.lanes import greater, inner, lesser
 from fststmf_core.tropical.engine.state import NO_FACTOR, Cells, Side
 from fststmf_core.tropical.variants import Variant
 
@@ -71,9 +71,10 @@ def next_trial(at: Any, queue: Queue, cells: Cells, rows: Side, columns: Side, t
     A pass covers row i for ByRow, and the whole matrix for the other strategies.
     """
     rank = len(rows.wins)
-    turns = 2 * rank if at.rule in (SEQ, STMF) else 1 if at.rule == BY_MATRIX else 2
+    each_factor = at.rule == SEQ or at.rule == STMF
+    turns = 2 * rank if each_factor else 1 if at.rule == BY_MATRIX else 2
     if at.j < 0 or at.turn == turns:
-        if at.rule in (SEQ, BY_ELEMENT, STMF):
+        if each_factor or at.rule == BY_ELEMENT:
             found = _next_in_order(at, cells, rows.factors, columns.factors)
         else:
             if at.j < 0 or at.taken == at.queued:
@@ -146,7 +147,7 @@ def _refill(at: Any, queue: Queue, cells: Cells, rows: Side, columns: Side) -> N
     (errors, queued), td_row, td_col = queue, rows.td, columns.td
     room, last_error, last_cell = FIRST_BATCH, np.inf, -1
     if at.j >= 0:
-        room = min(8 * at.queued, len(errors))
+        room = lesser(8 * at.queued, len(errors))
         last_error, last_cell = errors[at.queued - 1], queued[at.queued - 1]
     # A heap with the least urgent cell on top, filled at first with blanks that any cell displaces.
     for place in range(room):
@@ -176,7 +177,7 @@ def _refill(at: Any, queue: Queue, cells: Cells, rows: Side, columns: Side) -> N
         error, index = errors[size], queued[size]
         errors[size], queued[size] = errors[0], queued[0]
         _replace_top(queue, size, error, index)
-    at.queued, at.taken = min(found, room), 0
+    at.queued, at.taken = lesser(found, room), 0
 
 
 @inner
@@ -185,7 +186,7 @@ def _replace_top(queue: Queue, size: int, error: float, cell: int) -> None:
     place = 0
     while 2 * place + 1 < size:
         child = 2 * place + 1
-        other = min(child + 1, size - 1)
+        other = lesser(child + 1, size - 1)
         if errors[other] < errors[child] or (errors[other] == errors[child] and cells[other] > cells[child]):
             child = other
         if error < errors[child] or (error == errors[child] and cell > cells[child]):

@@ -14,7 +14,7 @@ from fststmf_core.tropical.engine.state import NO_FACTOR, TOP, Batch, Cells, Sid
 LISTING_COST = 12
 
 
-@entry
+@inner
 def propose(values: np.ndarray, short: Side, long: Side, trial: Any) -> float:
     """Make factor k touch cell (s, t). Leave it as the proposal, and give the shift that settled it."""
     s, t, raise_short = trial.s, trial.t, trial.raise_short
@@ -31,12 +31,19 @@ def propose(values: np.ndarray, short: Side, long: Side, trial: Any) -> float:
         short.move[x] = new_a[x] != a[x]
     for y in range(len(b)):
         b_moves[y] = new_b[y] != b[y]
-    return settle(new_a, new_b, short.sketches[-1], long.sketches[-1])
+    return settle(short, long, len(short.wins))
 
 
 @entry
-def settle(a: np.ndarray, b: np.ndarray, heights: np.ndarray, depths: np.ndarray) -> float:
-    """Shift a factor so that its largest b is 0, sketch it, and give what was moved from b to a."""
+def propose_again(values: np.ndarray, short: Side, long: Side, trial: Any) -> float:
+    """For showing a rejected trial. No fit needs it, so it is compiled on first use."""
+    return propose(values, short, long, trial)
+
+
+@inner
+def settle(short: Side, long: Side, k: int) -> float:
+    """Shift factor k so that its largest b is 0, sketch it, and give what was moved from b to a."""
+    a, b, heights, depths = short.factors[k], long.factors[k], short.sketches[k], long.sketches[k]
     shift, fits = -np.inf, True
     for y in range(len(b)):
         shift = greater(shift, b[y])

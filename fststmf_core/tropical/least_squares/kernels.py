@@ -6,17 +6,40 @@ entry of one of the two: the residuals of the cells that the entry wins, and the
 Loops use ``fmax`` and ``fmin`` because ``max`` and conditional stores do not vectorise.
 """
 
+from typing import Any
+
 import numpy as np
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
 
 from fststmf_core.baselines.cells import SUMS
-from fststmf_core.jit import kernel
+from fststmf_core.jit import kernel, subroutine
 
 # Columns at a time: the factors of a tile stay in the cache, and its sums keep their digits.
 TILE = 512
 ZERO, ONE = np.float32(0), np.float32(1)
 
 
-@kernel(fastmath=SUMS, inline="always")
+# Arrays that are lent or on the stack need no counting of references, which is slow to compile.
+_pass = kernel(fastmath=SUMS, _nrt=False)
+
+
+@intrinsic
+def _tile(typer: Any) -> Any:
+    """Room for TILE numbers, on the stack of the kernel that asks."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(signature.return_type)(context, builder)
+        data = cgutils.alloca_once(builder, context.get_data_type(types.float32), TILE)
+        shape, step = context.get_constant(types.intp, TILE), context.get_constant(types.intp, ONE.itemsize)
+        context.populate_array(array, data=data, shape=[shape], strides=[step], itemsize=step, meminfo=None)
+        return array._getvalue()
+
+    return types.float32[::1](), emit
+
+
+@subroutine(fastmath=SUMS, forceinline=True)
 def _log(x: np.float32) -> np.float32:
     """The logarithm of a normal positive number, within 1e-5. The library's own does not vectorise."""
     bits = np.float32(x).view(np.int32)
@@ -27,7 +50,7 @@ def _log(x: np.float32) -> np.float32:
     return np.float32(np.int32(exponent)) * np.float32(0.6931471805599453) + series
 
 
-@kernel(fastmath=SUMS)
+@_pass
 def add_smooth_pulls(
     values: np.ndarray,
     first: int,
@@ -43,7 +66,7 @@ def add_smooth_pulls(
     The sums still have to be multiplied by the powers of the side that is pulled.
     """
     left, right = powers
-    sums, residuals = np.empty(TILE, np.float32), np.empty(TILE, np.float32)
+    sums, residuals = _tile(), _tile()
     for start in range(first, last, TILE):
         stop = min(start + TILE, last)
         width, column_offsets = stop - start, offsets[1][start:stop]
@@ -75,7 +98,7 @@ def add_smooth_pulls(
                         counts[j] += sums[j] * entry
 
 
-@kernel(fastmath=SUMS)
+@_pass
 def add_hard_pulls(
     values: np.ndarray,
     first: int,
@@ -86,7 +109,7 @@ def add_hard_pulls(
 ) -> None:
     """A cell belongs to its largest term; among equal ones, to the first."""
     left, right = factors
-    tops, winners = np.empty(TILE, np.float32), np.empty(TILE, np.float32)
+    tops, winners = _tile(), _tile()
     for start in range(first, last, TILE):
         stop = min(start + TILE, last)
         width = stop - start
@@ -121,13 +144,13 @@ def add_hard_pulls(
                         counts[j] += won
 
 
-@kernel(fastmath=SUMS)
+@_pass
 def add_errors(
     values: np.ndarray, first: int, last: int, factors: tuple[np.ndarray, np.ndarray], errors: np.ndarray
 ) -> None:
     """Each row's absolute errors under the hard maximum go to ``errors[0]``, its squared ones to ``[1]``."""
     left, right = factors
-    tops = np.empty(TILE, np.float32)
+    tops = _tile()
     for start in range(first, last, TILE):
         stop = min(start + TILE, last)
         width = stop - start
