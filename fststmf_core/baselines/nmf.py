@@ -1,21 +1,29 @@
 """Non-negative matrix factorization that ignores missing cells."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fststmf_core.baselines.cells import Cells, Misfit, compile_misfit
-from fststmf_core.baselines.hals import solve_rows
+from fststmf_core.baselines.cells import SUMS, Cells, compile_misfit, given_sums
+from fststmf_core.baselines.hals import Pull, solve_rows
 from fststmf_core.baselines.stepwise import Steps, StepwiseImputer
 from fststmf_core.estimator import Factorization
+from fststmf_core.jit import kernel
 from fststmf_core.validation import random_generator, require_choice, require_number
 
 PATIENCE = 10
+# A smaller mean square of scaled cells is rounding, not variance.
+_ROUNDING = 1e-28
+_LARGEST_EXPONENT = 500.0
 
 
 class MaskedNMF(StepwiseImputer, Factorization):
     """NMF by least squares on the given cells: HALS with extrapolation, from an NNDSVD start.
+
+    Least squares alone lets a factor grow without bound where its cells are missing. So those cells are
+    drawn weakly towards their gene's mean, with the weight: parameters per cell × the share of variance
+    that the model leaves unexplained. An exact fit and a complete matrix are not affected.
 
     Parameters
     ----------
@@ -25,8 +33,10 @@ class MaskedNMF(StepwiseImputer, Factorization):
         "zero" counts missing cells as zeros, which is the baseline of the FastSTMF paper.
     random_state : int
         Seeds the start.
+    penalty : float
+        Multiplies that weight; 0 is plain least squares.
     tol : float
-        Converged when ten steps lower the squared error by less than this share.
+        Converged when ten steps lower the loss by less than this share.
     time_limit, max_iter : optional
         Cut the fit, which keeps its best result.
 
@@ -44,6 +54,7 @@ class MaskedNMF(StepwiseImputer, Factorization):
         missing: str = "ignore",
         random_state: Any = 0,
         *,
+        penalty: float = 1.0,
         tol: float = 1e-6,
         time_limit: float | None = None,
         max_iter: int | None = 2000,
@@ -51,6 +62,7 @@ class MaskedNMF(StepwiseImputer, Factorization):
         self.n_components = n_components
         self.missing = missing
         self.random_state = random_state
+        self.penalty = penalty
         self.tol = tol
         self.time_limit = time_limit
         self.max_iter = max_iter
@@ -58,11 +70,13 @@ class MaskedNMF(StepwiseImputer, Factorization):
     @classmethod
     def compile(cls) -> None:
         compile_misfit()
+        _drift(np.ones((1, 1)), np.ones((1, 1)), np.ones(1))
         solve_rows(Cells(np.ones((1, 1))), np.ones((1, 1)), np.ones((1, 1)))
 
     def _check_settings(self, shape: tuple[int, ...]) -> None:
         super()._check_settings(shape)
         require_choice("missing", self.missing, ("ignore", "zero"))
+        require_number("penalty", self.penalty, 0)
         require_number("tol", self.tol, 0)
 
     def _steps(self, cells: Cells) -> Steps:
@@ -71,30 +85,32 @@ class MaskedNMF(StepwiseImputer, Factorization):
         cells.values[...] += shift
         target = replace(cells, values=np.nan_to_num(cells.values)) if self.missing == "zero" else cells
 
-        def misfit(of: Cells, U: np.ndarray, V: np.ndarray) -> Misfit:
-            return of.misfit(lambda rows: U[rows] @ V, least=min(rank, 32))
-
         best = np.full((cells.shape[0], rank), 1 / rank), np.tile(target.column_means, (rank, 1))
-        error, lowest = misfit(cells, *best).absolute, misfit(target, *best).squared
+        error, lowest = _judge(cells, *best).absolute, _judge(target, *best).loss
         yield error, (*best, shift)
 
+        # The start is the genes' means, so its loss is the whole variance.
+        per_cell = self.penalty * rank * sum(cells.shape) / cells.values.size
+        strength = per_cell / lowest if lowest > _ROUNDING * cells.count else 0.0
+        pull = Pull(min(strength * lowest, 1.0), np.zeros(cells.shape[0]), target.column_means)
         U, V = _nndsvd(target, rank, generator)
         ahead, momentum, history = V, 0.5, [np.inf]
         while True:
-            next_U = solve_rows(target, U, ahead)
+            next_U = solve_rows(target, U, ahead, pull)
             leading_U = np.maximum(next_U + momentum * (next_U - U), 0) if ahead is not V else next_U
-            next_V = solve_rows(target.T, ahead.T, leading_U.T).T
-            fit = misfit(target, leading_U, next_V)
-            if fit.squared < history[-1]:
+            next_V = solve_rows(target.T, ahead.T, leading_U.T, pull.T).T
+            fit = _judge(target, leading_U, next_V, strength)
+            if fit.loss < history[-1] or len(history) == 1:
+                pull = pull._replace(weight=min(strength * fit.squared, 1.0))
                 ahead = np.maximum(next_V + momentum * (next_V - V), 0)
                 U, V, accepted_U = next_U, next_V, leading_U
                 momentum = min(momentum * 1.1, 0.99)
-            elif len(history) > 1:
+            else:
                 U, ahead, momentum = accepted_U, V, momentum / 1.5
-            history.append(min(fit.squared, history[-1]))
-            if fit.squared < lowest:
-                best, lowest = (leading_U, next_V), fit.squared
-                error = (fit if target is cells else misfit(cells, *best)).absolute
+            history.append(min(fit.loss, history[-1]))
+            if fit.loss < lowest:
+                best, lowest = (leading_U, next_V), fit.loss
+                error = (fit if target is cells else _judge(cells, *best)).absolute
             yield error, (*best, shift)
             if len(history) > PATIENCE and history[-1] >= (1 - self.tol) * history[-1 - PATIENCE]:
                 return
@@ -116,6 +132,37 @@ class MaskedNMF(StepwiseImputer, Factorization):
         product = U @ self.V_
         product -= self.shift_
         return product
+
+
+class _Fit(NamedTuple):
+    absolute: float
+    squared: float
+    loss: float
+
+
+def _judge(cells: Cells, U: np.ndarray, V: np.ndarray, strength: float = 0.0) -> _Fit:
+    """Errors on given cells, and the loss: squared × exp(strength × drift).
+
+    Its logarithm is concave in the squared error, so a sweep that gives missing cells the weight
+    strength × squared lowers it.
+    """
+    sums = np.zeros(3)
+    for rows in cells.blocks(least=min(len(V), 32)):
+        values, predicted = cells.values[rows], U[rows] @ V
+        sums += (*given_sums(values - predicted), _drift(values, predicted, cells.column_means))
+    absolute, squared, drift = map(float, sums)
+    return _Fit(absolute, squared, squared * np.exp(min(strength * drift, _LARGEST_EXPONENT)))
+
+
+@kernel(fastmath=SUMS)
+def _drift(values: np.ndarray, predicted: np.ndarray, means: np.ndarray) -> float:
+    """The squared distance of the model from the genes' means, on missing cells."""
+    total = 0.0
+    for i in range(len(values)):
+        for j in range(len(means)):
+            gap = predicted[i, j] - means[j] if values[i, j] != values[i, j] else 0.0
+            total += gap * gap
+    return total
 
 
 def _nndsvd(cells: Cells, rank: int, generator: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:

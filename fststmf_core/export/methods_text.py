@@ -40,7 +40,8 @@ _PHRASES = {
     "two_sided": "a max-plus product of rank {rank} by least squares (two-sided tropical)",
     "ensemble": "the mean of {size} least-squares max-plus fits of rank {rank} (tropical ensemble)",
     "smooth": "a blend of a linear model and a softened max-plus product, tuned on validation cells",
-    "nmf": "non-negative matrix factorization (NMF) of rank {rank} that ignores missing cells",
+    "nmf": "non-negative matrix factorization (NMF) of rank {rank} that ignores missing cells "
+    "but for a weak penalty on their distance from the gene's mean",
     "nmf_zero": "NMF of rank {rank} that takes missing cells for zeros",
     "knn": "the mean of the nearest samples (kNN)",
     "column_mean": "each gene's mean",

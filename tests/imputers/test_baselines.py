@@ -9,6 +9,7 @@ from fststmf_core import MaskedNMF
 from fststmf_core.baselines import completion
 from fststmf_core.baselines.cells import Cells
 from fststmf_core.baselines.column_mean import ColumnMean
+from fststmf_core.baselines.hals import Pull, solve_rows
 from fststmf_core.baselines.neighbours import NearestNeighbours
 from fststmf_core.baselines.soft_impute import SoftImpute
 from fststmf_core.baselines.tuning import PenaltyPath, set_aside
@@ -30,6 +31,31 @@ def test_nmf_fits_as_well_as_scikit_learn(rank, missing):
 
 def test_nmf_recovers_linear_data_through_missing_cells():
     assert hidden_error(MaskedNMF(), *split((60, 80), tropical_share=0, noise=0, fraction=0.5)) < 1e-3
+
+
+def test_nmf_stays_near_the_data_on_missing_cells_at_too_high_a_rank():
+    case = split((60, 20), noise=0.2, fraction=0.3)
+    plain, penalised = (hidden_error(MaskedNMF(8, penalty=p, max_iter=300), *case) for p in (0, 1))
+    mean = hidden_error(ColumnMean(), *case)
+    assert plain > 2 * mean and penalised < 1.2 * mean
+
+
+def test_the_penalty_of_nmf_leaves_a_complete_matrix_alone():
+    whole = split()[0]
+    assert_allclose(MaskedNMF().fit(whole).U_, MaskedNMF(penalty=0).fit(whole).U_, atol=1e-3)
+
+
+@pytest.mark.parametrize("turned", [False, True])
+def test_a_pulled_sweep_is_weighted_non_negative_least_squares(turned):
+    generator, train = np.random.default_rng(0), np.abs(split((12, 15))[1])
+    pull = Pull(0.3, np.zeros(12), generator.random(15))
+    filled = np.where(np.isnan(train), pull.of_columns, train)
+    if turned:
+        train, filled, pull = train.T.copy(), filled.T, pull.T
+    V, roots = generator.random((3, train.shape[1])), np.where(np.isnan(train), 0.3**0.5, 1)
+    U = solve_rows(Cells(train), np.ones((len(train), 3)), V, pull, sweeps=10_000)
+    for placed, row, root in zip(U, filled, roots, strict=True):
+        assert_allclose(placed, nnls((V * root).T, row * root)[0], atol=1e-4)
 
 
 def test_nmf_shifts_negative_data_and_shifts_it_back():
