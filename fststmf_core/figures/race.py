@@ -10,6 +10,7 @@ from fststmf_core.figures.style import GUIDE_COLOUR, LARGE_TEXT, finish
 from fststmf_core.runs.curves import Race, thinned
 
 TIME_TITLE = "CPU time (seconds)"
+_PERFECT = "Perfect fit"
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ def _drawing(race: Race, normalized: bool) -> _Drawing:
         points = np.column_stack([seconds, shown(errors)])
         level = points[:0] if curve.status == "running" else np.array([points[-1], [end, points[-1, 1]]])
         lines.append((curve.method.label, curve.method.colour, points, level))
-    guides = {"Perfect fit": float(shown(0.0))}
+    guides = {_PERFECT: float(shown(0.0))}
     if race.scale:
         guides["STMF so far" if race.provisional else "STMF's final error"] = float(shown(race.scale.last))
     title = "Normalized error (NE)" + (", provisional" if race.provisional else "")
@@ -53,6 +54,11 @@ def live_race_chart(race: Race, normalized: bool, log_time: bool) -> dict[str, A
         series.append(line | {"id": name, "data": points.tolist(), "lineStyle": {"width": 3.5}})
         after = {"lineStyle": {"width": 2.5, "type": "dotted"}, "tooltip": {"show": False}}
         series.append(line | after | {"id": f"{name} ended", "data": level.tolist()})
+
+    def label_place(guide: str) -> dict[str, Any]:
+        """On a linear axis the curves run just above STMF's line from the very start."""
+        return {} if log_time or guide == _PERFECT else {"label": {"position": "insideEndBottom"}}
+
     start = min(points[0, 0] for _, _, points, _ in drawing.lines)
     series.append(
         {
@@ -70,7 +76,10 @@ def live_race_chart(race: Race, normalized: bool, log_time: bool) -> dict[str, A
                 "lineStyle": {"type": "dashed", "color": GUIDE_COLOUR},
                 "label": LARGE_TEXT
                 | {"formatter": "{b}", "position": "insideStartTop", "color": GUIDE_COLOUR},
-                "data": [{"name": name, "yAxis": level} for name, level in drawing.guides.items()],
+                "data": [
+                    {"name": name, "yAxis": level} | label_place(name)
+                    for name, level in drawing.guides.items()
+                ],
             },
         }
     )
