@@ -5,14 +5,9 @@ from pathlib import Path
 
 from fststmf_app.cli.preparation_options import add_preparation_arguments
 from fststmf_app.cli.reading_options import add_reading_arguments
+from fststmf_app.cli.run_options import METHOD_KEYS, add_run_arguments, method_key, method_keys
 from fststmf_core.examples import EXAMPLES
 from fststmf_core.preparation.settings import Preparation
-
-# Spelled out, because the catalogue imports pandas and help must be instant.
-METHOD_KEYS = (
-    "fast_stmf, by_element, by_matrix, stmf, two_sided, ensemble, smooth, nmf, nmf_zero, soft_impute, knn, "
-    "column_mean"
-)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,16 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
     fit = parser.add_argument_group("fitting", f"Methods: {METHOD_KEYS}.")
-    fit.add_argument("--rank", type=int, metavar="R", help="the number of factors (default: 3)")
+    add_run_arguments(fit, "hidden cells and starts")
     fit.add_argument("--time-limit", type=float, metavar="S", help="CPU seconds for each method (default: 5)")
-    fit.add_argument("--seed", type=int, metavar="N", help="decides hidden cells and starts (default: 0)")
-    fit.add_argument(
-        "--hide",
-        type=float,
-        dest="hidden_fraction",
-        metavar="SHARE",
-        help="of cells, to score on (default: 0.2)",
-    )
     fit.add_argument(
         "--methods",
         type=_keys,
@@ -60,7 +47,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
     fill = parser.add_argument_group("filling the missing cells")
-    fill.add_argument("--fill-with", metavar="METHOD", help="default: the best on the scoreboard")
+    fill.add_argument(
+        "--fill-with", type=method_key, metavar="METHOD", help="default: the best on the scoreboard"
+    )
     fill.add_argument(
         "--fill-on", choices=["genes", "meta-genes"], help="default: the genes, unless they are very many"
     )
@@ -86,12 +75,13 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _keys(text: str) -> tuple[str, ...]:
-    return () if text == "none" else tuple(dict.fromkeys(text.replace(",", " ").split()))
+    return () if text == "none" else method_keys(text)
 
 
 def _budgets(text: str) -> tuple[tuple[str, int], ...]:
     try:
-        return tuple({key: int(steps) for key, steps in (pair.split("=") for pair in _keys(text))}.items())
+        pairs = (pair.split("=") for pair in _keys(text))
+        return tuple({method_key(name): int(steps) for name, steps in pairs}.items())
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not like fast_stmf=5000,stmf=8000") from None
 

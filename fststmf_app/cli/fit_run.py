@@ -8,11 +8,11 @@ from typing import Any
 from fststmf_app.cli.preparation_options import chosen_preparation, preparation_overrides
 from fststmf_app.cli.progress_bar import progress_bar
 from fststmf_app.cli.reading_options import reading_options
-from fststmf_app.cli.terminal import say
-from fststmf_app.loading import Source, open_if_saved
+from fststmf_app.cli.run_input import read_input, say_what_was_read
+from fststmf_app.cli.terminal import say, say_table
+from fststmf_app.loading import Source
 from fststmf_core.dataset import Dataset
 from fststmf_core.errors import InputError
-from fststmf_core.examples import load_example
 from fststmf_core.export.folder import REPORT_NAME, check_folder, write_results
 from fststmf_core.export.recipes import exact_settings
 from fststmf_core.export.record import Origin, Record
@@ -21,8 +21,7 @@ from fststmf_core.preparation.holdout import hold_out
 from fststmf_core.preparation.pipeline import Prepared, prepare
 from fststmf_core.preparation.settings import Preparation
 from fststmf_core.progress import portion
-from fststmf_core.reading import annotate, read_annotations, read_matrix
-from fststmf_core.reading.names import counted
+from fststmf_core.reading import annotate, read_annotations
 from fststmf_core.runs.analysis import Analysis
 from fststmf_core.runs.filled_tables import removed_any_gap, removed_rows
 from fststmf_core.runs.filling import FillPlan, default_plan, fill_missing
@@ -97,23 +96,14 @@ def _analyse(arguments: argparse.Namespace) -> Record:
 def _load(arguments: argparse.Namespace) -> tuple[Dataset, Record | None, Origin]:
     source = Source(tuple(arguments.files), reading_options(arguments))
     tables = [read_annotations(path) for path in arguments.annotations]
-    with progress_bar() as progress:
-        if saved := open_if_saved(source, progress):
-            dataset = saved.analysis.dataset
-        elif arguments.example:
-            dataset = load_example(arguments.example)
-        else:
-            dataset = read_matrix(source.readable, progress=progress, **source.options)
+    dataset, saved = read_input(source, arguments.example)
     for name, value in source.options.items() if saved or arguments.example else ():
         if name != "limits" and value not in (None, "auto"):
             flag = name.replace("_", "-")
             raise InputError(f"--{flag} does not apply to a saved analysis or an example. Leave it out.")
     for table in tables:
         dataset = annotate(dataset, table)
-    n_samples, n_genes = dataset.values.shape
-    say(f"Read {dataset.name}: {counted(n_samples, 'sample')} × {counted(n_genes, 'gene')}.")
-    for note in dataset.notes:
-        say(f"Note: {note}")
+    say_what_was_read(dataset)
     # What came through a pipe cannot be read again.
     if saved or not all(path.is_file() or path.is_dir() for path in (*source.files, *arguments.annotations)):
         return dataset, saved, Origin()
@@ -173,9 +163,8 @@ def _plan(arguments: argparse.Namespace, analysis: Analysis, saved_plan: FillPla
 def _summarise(record: Record) -> None:
     analysis = record.analysis
     scores = score_table(analysis)[_SHOWN].rename(columns=lambda name: COLUMNS[name][0])
-    table = scores.to_string(index=False, float_format="{:#.4g}".format, na_rep="-")
-    for line in ("", *table.splitlines(), ""):
-        say(line)
+    say_table(scores)
+    say()
     found = verdict(analysis)
     sentences = [found.headline, *found.warnings, found.structure_sentence, shift_note(analysis)]
     sentences += [f"{method_label(key)} failed: {reason}" for key, reason in analysis.failures.items()]

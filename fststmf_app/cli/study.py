@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
-from fststmf_app.cli.fit import METHOD_KEYS
 from fststmf_app.cli.preparation_options import add_preparation_arguments
 from fststmf_app.cli.reading_options import add_reading_arguments
+from fststmf_app.cli.run_options import METHOD_KEYS, add_run_arguments, method_keys, words
 from fststmf_core.examples import EXAMPLES
 
 PRESET_NAMES = ("selections", "shape", "final")
@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--preset", choices=PRESET_NAMES, help="one of the paper's experiments, scaled to minutes"
     )
     parser.add_argument(
-        "--full-size", action="store_true", help="the preset at the paper's size: days of CPU time"
+        "--full-size", action="store_true", help="the preset at the paper's size: weeks of CPU time"
     )
     parser.add_argument("--dry-run", action="store_true", help="say how long it would take, and run nothing")
 
@@ -51,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     runs.add_argument(
         "--methods",
-        type=_words,
+        type=method_keys,
         metavar="A,B",
         help="compared with stmf (default: fast_stmf,by_element,by_matrix,two_sided,nmf)",
     )
@@ -62,13 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--max-trials", type=int, metavar="N", help="trials a run; the study then repeats exactly"
     )
     runs.add_argument("--both-shapes", action=argparse.BooleanOptionalAction, help="compare tall with wide")
-    runs.add_argument("--rank", type=int, metavar="R", help="the number of factors (default: 3)")
-    runs.add_argument(
-        "--seed", type=int, metavar="N", help="decides data, hidden cells and starts (default: 0)"
-    )
-    runs.add_argument(
-        "--hide", type=float, dest="hidden_fraction", metavar="SHARE", help="cells to score on (default: 0.2)"
-    )
+    add_run_arguments(runs, "data, hidden cells and starts")
     where = runs.add_mutually_exclusive_group()
     where.add_argument("--workers", type=int, metavar="N", help="local threads (default: one a core)")
     where.add_argument(
@@ -84,12 +78,8 @@ def run(arguments: argparse.Namespace) -> int:
     return run_and_write(arguments)
 
 
-def _words(text: str) -> tuple[str, ...]:
-    return tuple(text.replace(",", " ").split())
-
-
 def _shares(text: str) -> tuple[float, ...]:
     try:
-        return tuple(map(float, _words(text)))
+        return tuple(map(float, words(text)))
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not like 0,0.5,1") from None

@@ -8,12 +8,11 @@ from typing import Any
 from fststmf_app.cli.preparation_options import chosen_preparation, preparation_overrides
 from fststmf_app.cli.progress_bar import progress_bar
 from fststmf_app.cli.reading_options import reading_options
+from fststmf_app.cli.run_input import read_input, say_what_was_read
 from fststmf_app.cli.terminal import say
-from fststmf_app.loading import Source, open_if_saved
+from fststmf_app.loading import Source
 from fststmf_core.errors import InputError
-from fststmf_core.examples import load_example
 from fststmf_core.preparation.pipeline import prepare
-from fststmf_core.reading import read_matrix
 from fststmf_core.studies.design import Design
 from fststmf_core.studies.presets import PRESETS
 from fststmf_core.studies.sources import Family, Measured, measured, parse_shape
@@ -54,17 +53,9 @@ def _given(values: dict[str, Any]) -> dict[str, Any]:
 
 def _data_set(arguments: argparse.Namespace, path: Path | None) -> Measured:
     """A file, or the example where there is no path."""
-    options, saved = reading_options(arguments), None
-    with progress_bar() as progress:
-        if path is None:
-            dataset = load_example(arguments.example)
-        elif saved := open_if_saved(Source((path,), options), progress):
-            dataset = saved.analysis.dataset
-        else:
-            dataset = read_matrix(path, progress=progress, **options)
-    say(f"Read {dataset.name}: {len(dataset.values):,} samples × {dataset.values.shape[1]:,} genes.")
-    for note in dataset.notes:
-        say(f"Note: {note}")
+    source = Source((path,) if path else (), reading_options(arguments))
+    dataset, saved = read_input(source, arguments.example)
+    say_what_was_read(dataset)
     if len(dataset.values) == 1:
         raise InputError(
             f"{dataset.name} has one sample, and each FILE of a study is a data set of its own. "

@@ -7,12 +7,13 @@ from contextlib import AbstractContextManager, contextmanager
 
 from fststmf_app.cli.progress_bar import progress_bar
 from fststmf_app.cli.study_plan import planned_study
-from fststmf_app.cli.terminal import say
+from fststmf_app.cli.terminal import say, say_table
 from fststmf_core.export.study_folder import RESULT_FILES, StudyFolder
+from fststmf_core.reading.names import counted
 from fststmf_core.studies.cluster import dask_cluster
 from fststmf_core.studies.evidence import Evidence
 from fststmf_core.studies.executors import Pool, default_workers, local_threads
-from fststmf_core.studies.forecast import counted, spoken_duration
+from fststmf_core.studies.forecast import spoken_duration
 from fststmf_core.studies.recommendation import recommend
 from fststmf_core.studies.study import Study
 from fststmf_core.studies.tables import shape_table, summary_table
@@ -78,11 +79,7 @@ def _summarise(study: Study) -> None:
         return
     for table in (summary_table(evidence), shape_table(evidence)):
         if len(table):
-            for line in (
-                "",
-                *table.to_string(index=False, float_format="{:#.4g}".format, na_rep="-").splitlines(),
-            ):
-                say(line)
+            say_table(table)
     advice = recommend(evidence)
     for line in ("", *filter(None, (advice.sentence, advice.aside, evidence.why_no_test))):
         say(line)

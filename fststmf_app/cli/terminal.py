@@ -2,6 +2,10 @@
 
 import os
 import sys
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def say(text: str = "") -> None:
@@ -12,3 +16,9 @@ def say(text: str = "") -> None:
         print(line.encode(encoding, "replace").decode(encoding), flush=True)
     except BrokenPipeError:  # As with `| head`: the reader has seen enough, but the work goes on.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def say_table(table: "pd.DataFrame") -> None:
+    """After an empty line."""
+    for line in ("", *table.to_string(index=False, float_format="{:#.4g}".format, na_rep="-").splitlines()):
+        say(line)
