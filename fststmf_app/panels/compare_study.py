@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from fststmf_app.loading import origin_of
 from fststmf_app.panels.compare_evidence import draw_evidence
 from fststmf_app.panels.compare_settings import (
     Request,
@@ -19,7 +20,7 @@ from fststmf_app.widgets.guards import require_data
 from fststmf_app.widgets.text import plain
 from fststmf_app.workspace import Workspace
 from fststmf_core.errors import InputError
-from fststmf_core.export.study_command import study_command
+from fststmf_core.export.study_command import study_command, study_origin
 from fststmf_core.runs.jobs import Job
 from fststmf_core.runs.settings import Settings
 from fststmf_core.runs.warmup import wait_until_warm
@@ -79,7 +80,9 @@ def draw_study(workspace: Workspace) -> None:
             with start_place:
                 _draw_start(workspace, name, request)
             with buttons:
-                seconds = _draw_forecast(request, shapes)
+                _draw_command(workspace, request)
+                seconds = request.design.expected_seconds(shapes, default_workers(shapes))
+                forecast(request.design.n_runs(shapes), seconds)
             with notices:
                 _draw_notices(workspace, name, request, shapes, seconds)
     except InputError as error:
@@ -129,17 +132,23 @@ def _start(
         job.publish(earlier)
 
 
-def _draw_forecast(request: Request, shapes: list[tuple[int, int]]) -> float:
-    family = request.data if isinstance(request.data, Family) else None
+def _draw_command(workspace: Workspace, request: Request) -> None:
+    design, data, needs = request.design, request.data, ""
+    if isinstance(data, Family):
+        command = study_command(design, data)
+    else:
+        origin = study_origin(origin_of(workspace.loaded), data)
+        command = study_command(design, None, origin, data)
+        if origin.is_saved:
+            needs = " It reads the saved analysis, which the Export page gives after a fit."
+        elif origin.files:
+            needs = " Run it in the folder of your file."
     with st.popover("As a command", icon=":material/terminal:"):
-        st.code(study_command(request.design, family), language=None, wrap_lines=True)
+        st.code(command, language=None, wrap_lines=True)
         st.caption(
             "It keeps every run on disk and resumes where it was interrupted. Add `--scheduler ADDRESS` "
-            f"for a Dask cluster.{'' if family else ' The saved analysis comes from the Export page.'}"
+            f"for a Dask cluster.{needs}"
         )
-    seconds = request.design.expected_seconds(shapes, default_workers(shapes))
-    forecast(request.design.n_runs(shapes), seconds)
-    return seconds
 
 
 def _draw_notices(

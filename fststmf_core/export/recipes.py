@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from fststmf_core.export.record import SAVED_NAME, Origin, Record
-from fststmf_core.preparation.settings import PAM50, parse_gene_list
+from fststmf_core.preparation.settings import PAM50, Preparation, parse_gene_list
 from fststmf_core.runs.analysis import Analysis
 from fststmf_core.runs.settings import Settings
 
@@ -27,10 +27,13 @@ def exact_settings(analysis: Analysis) -> Settings:
 
 
 def starting_point(record: Record) -> Origin:
-    """The record's origin, or the saved analysis where a command could not spell out the rest."""
-    origin, genes = record.origin, record.analysis.settings.preparation.gene_list
-    listed = _gene_names(genes)
-    spelled = parse_gene_list(listed) == genes and len(listed) <= _LONGEST_LIST
+    return nameable(record.origin, record.analysis.settings.preparation)
+
+
+def nameable(origin: Origin, preparation: Preparation) -> Origin:
+    """The origin, or the saved analysis where a command could not spell out the rest."""
+    listed = _gene_names(preparation.gene_list)
+    spelled = parse_gene_list(listed) == preparation.gene_list and len(listed) <= _LONGEST_LIST
     files = len(set(origin.files)) == len(origin.files) and len(" ".join(origin.files)) <= _LONGEST_LIST
     return origin if spelled and files else Origin()
 
@@ -48,22 +51,9 @@ def needed_files(record: Record) -> str:
 def command_line(record: Record) -> str:
     """Quoted for a POSIX shell."""
     origin, settings = starting_point(record), exact_settings(record.analysis)
-    files = [SAVED_NAME] if origin.is_saved else [f"./{n}" if n.startswith("-") else n for n in origin.files]
-    options = _reading_options(origin)
-    if limits := options.pop("limits", None):
-        options |= {flag: getattr(limits, name) for name, flag in _LIMIT_FLAGS.items()}
-    preparation = asdict(settings.preparation)
-    genes = preparation.pop("gene_list")
-    flags = [
-        ("example", origin.example),
-        *options.items(),
+    flags: list[tuple[str, Any]] = [
         *(("annotations", name) for name in origin.annotations),
         ("out", FOLDER),
-        *preparation.items(),
-        (
-            "genes",
-            None if origin.is_saved or not genes else "pam50" if genes == PAM50 else _gene_names(genes),
-        ),
         ("hide", settings.hidden_fraction),
         ("rank", settings.rank),
         ("seed", settings.seed),
@@ -80,7 +70,23 @@ def command_line(record: Record) -> str:
             ("fill_trials", plan.steps and ",".join(map(str, plan.steps))),
         ]
     flags += [("as_fitted", not record.original_scale or None), ("keep_removed", record.keep_removed)]
-    return shlex.join(["fststmf", "fit", *files, *(word for flag in flags for word in _words(*flag))])
+    return shlex.join(["fststmf", "fit", *data_arguments(origin, settings.preparation), *_spelled(flags)])
+
+
+def data_arguments(origin: Origin, preparation: Preparation) -> list[str]:
+    """The words that make `fit` or `study` read and prepare the data. ``origin`` must be `nameable`."""
+    files = [SAVED_NAME] if origin.is_saved else [f"./{n}" if n.startswith("-") else n for n in origin.files]
+    options = _reading_options(origin)
+    if limits := options.pop("limits", None):
+        options |= {flag: getattr(limits, name) for name, flag in _LIMIT_FLAGS.items()}
+    steps = asdict(preparation)
+    if (genes := steps.pop("gene_list")) and not origin.is_saved:
+        steps["genes"] = "pam50" if genes == PAM50 else _gene_names(genes)
+    return [*files, *_spelled([("example", origin.example), *options.items(), *steps.items()])]
+
+
+def _spelled(flags: list[tuple[str, Any]]) -> list[str]:
+    return [word for flag in flags for word in _words(*flag)]
 
 
 def _words(name: str, value: Any) -> list[str]:
@@ -105,7 +111,7 @@ def python_script(record: Record) -> str:
     """The user's text appears only inside string literals made by `repr`."""
     origin, settings = starting_point(record), exact_settings(record.analysis)
     imports = {
-        "export.folder": ["write_results"],
+        "export.folder": ["check_folder", "write_results"],
         "export.record": ["Record"],
         "preparation.settings": ["Preparation"],
         "runs.filling": ["fill_missing"],
@@ -123,8 +129,11 @@ def python_script(record: Record) -> str:
     lines = [
         f'"""Repeats an analysis of FastSTMF Explorer, and writes its results to {FOLDER}/."""',
         "",
+        "from pathlib import Path",
+        "",
         *(f"from fststmf_core.{module} import {', '.join(imports[module])}" for module in sorted(imports)),
         "",
+        f"check_folder(Path({FOLDER!r}), overwrite=False)  # Refuses earlier results now, not after the fit.",
         *loading,
         "settings = Settings(",
         "    preparation=Preparation(",

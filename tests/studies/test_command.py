@@ -4,14 +4,18 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from fststmf_app.cli import build_parser, main
 from fststmf_app.cli.study import PRESET_NAMES
 from fststmf_app.cli.study_plan import planned_study
-from fststmf_core import MaskedNMF
+from fststmf_core import MaskedNMF, read_matrix
+from fststmf_core.export.record import Origin
 from fststmf_core.export.study_command import study_command
+from fststmf_core.preparation.pipeline import prepare
+from fststmf_core.preparation.settings import Preparation
 from fststmf_core.preparation.synthetic import synthetic_dataset
 from fststmf_core.studies.design import Design
 from fststmf_core.studies.presets import PRESETS
@@ -128,3 +132,30 @@ def test_the_pages_command_plans_the_same_study(design, family):
     planned = planned_study(build_parser().parse_args(shlex.split(study_command(design, family))[1:]))
     assert (planned.design, tuple(planned.sources)) == (design, family.recipes(design.seed))
     assert tuple(PRESETS) == PRESET_NAMES
+
+
+def test_the_pages_command_reads_and_prepares_the_users_own_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    synthetic_dataset(20, 30).values.to_csv("my data.csv")
+    origin, preparation = (
+        Origin(("my data.csv",), {"samples_in": "columns"}),
+        Preparation(log2=True, meta_genes=7),
+    )
+    command = study_command(Design(), None, origin, preparation)
+    (source,) = planned_study(build_parser().parse_args(shlex.split(command)[1:])).sources
+    expected = prepare(read_matrix("my data.csv", samples_in="columns"), preparation).matrix
+    assert np.array_equal(source.values, expected) and expected.shape == (30, 7)
+
+
+def test_per_sample_files_are_not_made_data_sets_of_their_own():
+    words = study_command(Design(), None, Origin(("a.counts", "b.counts")), Preparation()).split()
+    assert "analysis.fststmf" in words and "a.counts" not in words
+
+
+def test_methods_may_be_spelled_as_the_tables_print_them():
+    parse = build_parser().parse_args
+    names = ["--out", "x", "--methods", "FastSTMF,Two-sided,NMF,nmf,by_row-td-none-wide"]
+    for command in ("fit", "study"):
+        assert parse([command, *names]).methods == ("fast_stmf", "two_sided", "nmf", "by_row-td-none-wide")
+    fit = parse(["fit", *names, "--budgets", "FastSTMF=5", "--fill-with", "SoftImpute"])
+    assert (fit.budgets, fit.fill_with) == ((("fast_stmf", 5),), "soft_impute")
