@@ -19,9 +19,20 @@ from fststmf_core.studies.evidence import CRITERIA, Evidence
 from fststmf_core.studies.recommendation import recommend
 from fststmf_core.studies.sources import Measured
 from fststmf_core.studies.study import Study
-from fststmf_core.studies.tables import SUMMARY_NOTE, average_ranks_table, shape_table, summary_table
+from fststmf_core.studies.tables import (
+    AVERAGE_RANKS_NOTE,
+    SUMMARY_NOTE,
+    average_ranks_table,
+    shape_table,
+    summary_table,
+)
 
 _ALL = "All data sets"
+_FILE_CONTENTS = {
+    "runs.csv": "a row for each run",
+    "ranks.csv": "how the methods rank",
+    "report.html": "all the evidence on one page",
+}
 
 
 def draw_evidence(workspace: Workspace, study: Study, live: bool) -> None:
@@ -44,7 +55,8 @@ def draw_evidence(workspace: Workspace, study: Study, live: bool) -> None:
             )
         with st.popover("Download", icon=":material/download:"):
             for name, build in RESULT_FILES.items():
-                st.download_button(name, partial(build, study), name, on_click="ignore", width="stretch")
+                label = f"{name}: {_FILE_CONTENTS[name]}"
+                st.download_button(label, partial(build, study), name, on_click="ignore", width="stretch")
     evidence = whole if group == _ALL else Evidence(study, group)
     if evidence.ready:
         _SECTIONS[section](workspace, evidence, live)
@@ -113,7 +125,7 @@ def _draw_significance(workspace: Workspace, evidence: Evidence, live: bool) -> 
             )
             _show(figures.critical_difference_diagram(evidence, criterion), "critical_difference", live)
     show_table(average_ranks_table(evidence), "average_ranks")
-    st.caption("Average ranks; 1 is best. Methods that never reach STMF's final error share the last places.")
+    st.caption(AVERAGE_RANKS_NOTE)
 
 
 def _draw_shapes(workspace: Workspace, evidence: Evidence, live: bool) -> None:

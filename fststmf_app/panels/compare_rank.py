@@ -132,7 +132,8 @@ def _draw_survey(workspace: Workspace, survey: Survey, live: bool) -> None:
 
 def _draw_suggestion(workspace: Workspace, suggestion: RankSuggestion) -> None:
     words, buttons = st.columns([3.6, 1], vertical_alignment="center")
-    words.success(f"**{plain(suggestion.sentence)}** {plain(suggestion.caveat)}", icon=":material/trophy:")
+    remarks = " ".join(filter(None, (suggestion.caveat, suggestion.dissent)))
+    words.success(f"**{plain(suggestion.sentence)}** {plain(remarks)}", icon=":material/trophy:")
     if buttons.button(f"Use rank {suggestion.rank}", type="primary", icon=":material/arrow_forward:"):
         workspace.change(rank=suggestion.rank)
         go_to(workspace, "fit")
@@ -166,6 +167,7 @@ def _draw_consensus(workspace: Workspace, survey: Survey, suggestion: RankSugges
             else None
         )
         show_table(suggestion.table(), "rank_choices")
+        st.caption("Each method at the rank that suits it.")
         st.download_button(
             "All ranks as CSV",
             lambda: csv_bytes(survey_table(survey), index=False),

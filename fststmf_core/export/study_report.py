@@ -12,6 +12,7 @@ from fststmf_core.studies.evidence import CRITERIA, Evidence
 from fststmf_core.studies.recommendation import recommend
 from fststmf_core.studies.study import Study
 from fststmf_core.studies.tables import (
+    AVERAGE_RANKS_NOTE,
     SUMMARY_NOTE,
     average_ranks_table,
     scores_by_data_set,
@@ -55,7 +56,7 @@ def _findings(evidence: Evidence) -> Iterator[Block]:
     yield Heading("Rank over time")
     yield _chart(figures.rank_over_time(evidence))
     yield Heading("Significance")
-    yield Table(average_ranks_table(evidence), "Average ranks; 1 is best.")
+    yield Table(average_ranks_table(evidence), AVERAGE_RANKS_NOTE)
     if evidence.why_no_test:
         yield Paragraph(evidence.why_no_test, "warning")
     for criterion in evidence.tests:

@@ -69,7 +69,7 @@ def consensus_figure(
             hovertemplate="%{x}<br>%{y}<br>together in %{z:.0%} of restarts<extra></extra>",
         )
     )
-    axis = {"type": "category", "showgrid": False, "showticklabels": False}
+    axis = {"type": "category", "showgrid": False, "showticklabels": False, "ticks": ""}
     named = {"showticklabels": len(samples) <= _MOST_NAMED_SAMPLES, "tickfont_size": 9, "dtick": 1}
     figure.update_layout(xaxis=axis, yaxis=axis | named | {"autorange": "reversed"})
     for track in annotation_tracks([] if annotation is None else [annotation]):

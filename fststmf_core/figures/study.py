@@ -9,9 +9,9 @@ from fststmf_core.evaluation.ranking import ALPHA, RankTest
 from fststmf_core.figures.race import TIME_TITLE
 from fststmf_core.figures.study_drawing import Drawing, Label, Mark, band
 from fststmf_core.figures.style import GUIDE_COLOUR
+from fststmf_core.reading.names import counted
 from fststmf_core.runs.methods import Method, method
 from fststmf_core.studies.evidence import CRITERIA, Band, Evidence, ShapeEffect
-from fststmf_core.studies.forecast import counted
 
 _ROW_HEIGHT = 30
 
@@ -40,7 +40,7 @@ def rank_over_time(evidence: Evidence, log_time: bool = True) -> Captioned:
         f"At each moment the methods are ranked by their error. This is the mean over {_cases(evidence)}, "
         "with its bootstrap 95% interval. A method that has not yet made its start is last."
     )
-    return Captioned(replace(drawing, y_range=(1, len(evidence.methods))), caption)
+    return Captioned(replace(drawing, y_range=(0.8, len(evidence.methods) + 0.2)), caption)
 
 
 def time_to_match(evidence: Evidence) -> Captioned:

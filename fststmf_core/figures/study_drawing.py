@@ -177,6 +177,11 @@ def as_echarts(drawing: Drawing) -> dict[str, Any]:
     )
     x_axis = _axis(drawing.x_title, drawing.x_range, 30) | {"type": "log" if drawing.log_x else "value"}
     y_axis = _axis(drawing.y_title, drawing.y_range, 50) | {"type": "value", "show": bool(drawing.y_title)}
+    if drawing.y_range:  # ECharts would label its ends, however odd they are.
+        y_axis["axisLabel"] = {
+            "showMinLabel": not drawing.y_range[0] % 1,
+            "showMaxLabel": not drawing.y_range[1] % 1,
+        }
     if drawing.rows:
         y_axis = {"type": "category", "data": drawing.rows, "inverse": True, "axisLine": {"onZero": False}}
     side = max(round(drawing.margin * _PIXELS_A_LETTER), 20)

@@ -2,6 +2,7 @@
 
 import math
 
+from fststmf_core.reading.names import counted
 from fststmf_core.runs.methods import method
 
 # Seconds for each cell of the matrix, on an ordinary laptop core.
@@ -21,10 +22,6 @@ def expected_fit_seconds(
         fitting = 0.01 + _A_LEAST_SQUARES_FACTOR * cells * rank
         fitting = min(fitting, time_limit) if max_trials is None else fitting
     return fitting + 0.005 + _HIDING_AND_SCORING * cells
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def spoken_duration(seconds: float) -> str:

@@ -36,6 +36,12 @@ class RankSuggestion:
     def rank(self) -> int:
         return self.choices[0].rank
 
+    @property
+    def dissent(self) -> str:
+        """Names the methods that are better off with another rank."""
+        others = [f"{one.rank} for {one.method.label}" for one in self.choices if one.rank != self.rank]
+        return f"The choice depends on the method: it is rank {', '.join(others)}." if others else ""
+
     def table(self) -> pd.DataFrame:
         rows = [(one.method.label, one.rank, one.rmse_p, one.cophenetic) for one in self.choices]
         return pd.DataFrame(rows, columns=["Method", "Rank", "RMSE-P", "Cophenetic"])

@@ -10,6 +10,10 @@ from fststmf_core.studies.evidence import CRITERIA, Evidence
 from fststmf_core.studies.study import Study
 from fststmf_core.studies.tasks import Run
 
+AVERAGE_RANKS_NOTE = (
+    "Each method's average rank, or place among the methods; 1 is best. Those that never reach STMF's final "
+    "error share the last places."
+)
 SUMMARY_NOTE = (
     "Medians, with the best average rank for speed and final error first. DC (distance correlation, 0 to 1) "
     "says how well distances between samples are kept; RMSE-P is the error on hidden cells and RMSE-A on "

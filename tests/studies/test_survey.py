@@ -9,8 +9,15 @@ from fststmf_core.errors import Stopped
 from fststmf_core.figures.rank import consensus_figure, error_by_rank, stability_by_rank
 from fststmf_core.figures.study_drawing import as_echarts
 from fststmf_core.preparation.synthetic import mixture
+from fststmf_core.runs.methods import method
 from fststmf_core.studies.consensus import MOST_SAMPLES, consensus
-from fststmf_core.studies.rank_choice import smallest_sufficient_rank, suggest_rank, survey_table
+from fststmf_core.studies.rank_choice import (
+    RankChoice,
+    RankSuggestion,
+    smallest_sufficient_rank,
+    suggest_rank,
+    survey_table,
+)
 from fststmf_core.studies.survey import SurveyDesign, survey_ranks
 
 
@@ -37,6 +44,14 @@ def test_the_method_that_predicts_best_decides(share, decider):
     design = SurveyDesign(largest_rank=5, restarts=3, max_trials=200)
     suggestion = suggest_rank(survey_ranks(mixture(50, 60, 3, share, 0.02), design))
     assert (suggestion.choices[0].method.key, suggestion.rank, suggestion.caveat) == (decider, 3, "")
+
+
+def test_methods_that_want_another_rank_are_named():
+    choices = [
+        RankChoice(method(key), rank, 1.0, 1.0) for key, rank in (("nmf", 3), ("stmf", 3), ("fast_stmf", 5))
+    ]
+    assert RankSuggestion(choices, "", "").dissent.endswith("it is rank 5 for FastSTMF.")
+    assert RankSuggestion(choices[:2], "", "").dissent == ""
 
 
 def test_a_rank_at_the_end_of_the_range_comes_with_a_caveat():
