@@ -4,9 +4,13 @@ import re
 import shlex
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
-from fststmf_app.cli import build_parser
+from fststmf_app.cli import build_parser, dashboard, fit, study
+from fststmf_core.export.saved import save_analysis
+from fststmf_core.preparation.synthetic import synthetic_dataset
+from tests.export.cases import small_record
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -38,10 +42,41 @@ def test_the_python_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch)
         exec(compile(block, f"{page.name}, example {number}", "exec"), names)
 
 
+def stand_in_for_inputs(arguments):
+    """A small simulated file under each name that the command reads and no earlier one wrote."""
+    for seed, path in enumerate(map(Path, arguments.files)):
+        if path.suffix == ".fststmf" and not path.exists():
+            save_analysis(path, small_record())
+        elif not path.exists():
+            counts = (2 ** (4 * synthetic_dataset(24, 30, random_state=seed).values)).round()
+            counts.iloc[0, 0] = None
+            counts.T.to_csv(path, sep="\t")
+    for path in getattr(arguments, "annotations", ()):
+        pd.Series([*"AB"] * 12, synthetic_dataset(24, 30).values.index, name="class").to_csv(path, sep="\t")
+
+
+def shortened(arguments):
+    """Less time, fewer runs, and local threads for a cluster."""
+    if arguments.run is fit.run:
+        arguments.time_limit = 0.01
+    elif arguments.run is study.run and not arguments.dry_run:
+        methods = arguments.methods or ("fast_stmf",)
+        vars(arguments).update(methods=methods, time_limit=0.01, restarts=1, datasets=1, scheduler=None)
+    return arguments
+
+
 @pages_with(commands)
-def test_the_commands_of_a_page_have_valid_flags(page):
-    for arguments in commands(page):
-        assert callable(build_parser().parse_args(arguments).run)
+def test_the_commands_of_a_page_run_in_order(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for words in commands(page):
+        arguments = build_parser().parse_args(words)
+        if arguments.run is dashboard.run:  # Its flags are valid; the browser tests start it.
+            continue
+        stand_in_for_inputs(arguments)
+        assert arguments.run(shortened(arguments)) == 0, words
+        assert capsys.readouterr().out
+        if "out" in arguments:
+            assert (arguments.out / "report.html").exists() != ("--dry-run" in words)
 
 
 @pages_with(Path.exists)
