@@ -11,7 +11,7 @@ import pytest
 
 from fststmf_app.cli import main
 from fststmf_app.loading import Source, load_source, origin_of, with_suggestion
-from fststmf_core.errors import Stopped
+from fststmf_core.errors import InputError, Stopped
 from fststmf_core.examples import load_example
 from fststmf_core.export import folder
 from fststmf_core.export.recipes import command_line, python_script, starting_point
@@ -74,6 +74,12 @@ def test_a_run_that_ended_by_time_repeats():
     record = Record(analysis, fill_missing(analysis, FillPlan("fast_stmf")))
     assert min(record.filling.plan.steps) > 0
     assert_repeats(record)
+
+
+def test_the_script_refuses_earlier_results_before_it_reads_or_fits():
+    folder.write_results("repeated", record := small_record())
+    with pytest.raises(InputError, match="already holds results"):
+        exec(python_script(record), {})  # There is no saved analysis here for it to open.
 
 
 def test_a_run_that_was_stopped_repeats():
