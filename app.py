@@ -13,7 +13,8 @@ st.markdown(
     "and see how far to trust the result."
 )
 st.markdown(
-    "Most methods, such as NMF, explain each measurement as a **sum** of a few patterns. "
+    "Most methods, such as non-negative matrix factorization (NMF), explain each measurement as a "
+    "**sum** of a few patterns. "
     "Tropical (max-plus) factorization explains it by the **strongest** pattern alone, so every cell "
     "has one factor that wins it. Here you fit both kinds side by side and test them on cells "
     "that they never saw."

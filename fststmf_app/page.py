@@ -40,13 +40,17 @@ PAGES = {
     "learn": Page("pages/learn.py", "Learn", "school", "How does max-plus factorization work?"),
 }
 
-# Streamlit's margins leave little of a 1280×720 projector.
+# Streamlit's margins leave little of a 1280×720 projector, and its greys are too pale for one.
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 2.2rem 2.2rem 3rem; }
 [data-testid="stHeader"] { background: transparent; pointer-events: none; }
 [data-testid="stHeader"] button { pointer-events: auto; }
 [data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
 [data-testid="stStatusWidget"] { display: none; }
+.stPlotlyChart :is(.xaxislayer-above, .yaxislayer-above, .legend, [class$="title"]) text {
+  fill: currentColor !important; fill-opacity: 1 !important; }
+[role="radio"][aria-checked="true"] { color: inherit; }
+[data-testid="stCaptionContainer"] { opacity: 0.8; }
 </style>"""
 
 

@@ -10,7 +10,6 @@ from fststmf_app.widgets.jobs import QUICK_SECONDS, show_job
 from fststmf_app.widgets.text import plain
 from fststmf_app.workspace import Workspace
 from fststmf_core.figures.distributions import value_histogram
-from fststmf_core.interpretation.annotations import likely_subtype, usable_annotations
 from fststmf_core.preparation.metagenes import NAMING
 from fststmf_core.preparation.pipeline import Prepared
 
@@ -29,7 +28,9 @@ def ensure_prepared(workspace: Workspace) -> Prepared | None:
         show_job(workspace, job, "prepare")
         if job.state == "stopped":
             st.info("Preparation was stopped. Keeping only the most variable genes makes it quicker.")
-            st.button("Prepare again", type="primary", on_click=workspace.start_preparing)  # type: ignore[arg-type]
+            if st.button("Prepare again", type="primary"):
+                workspace.start_preparing()
+                st.rerun()
         elif job.state == "done":
             workspace.settle()
     return workspace.prepared
@@ -60,12 +61,7 @@ def draw_contents(workspace: Workspace, prepared: Prepared) -> None:
 
 def _draw_heatmap(workspace: Workspace, prepared: Prepared) -> None:
     panels = {"Prepared matrix": prepared.matrix.to_numpy()}
-    track = workspace.cached(
-        "prepared_track",
-        (workspace.dataset, prepared),
-        lambda: likely_subtype(usable_annotations(workspace.dataset.annotations, prepared.matrix.index)),
-    )
-    show_heatmaps(workspace, "prepared", panels, reference=prepared.matrix, inputs=prepared, track=track)
+    show_heatmaps(workspace, "prepared", panels, reference=prepared.matrix, inputs=prepared)
     if prepared.meta is not None:
         st.caption(NAMING)
 

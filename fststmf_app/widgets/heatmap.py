@@ -33,7 +33,7 @@ from fststmf_core.figures.heatmap.figure import (
 from fststmf_core.figures.heatmap.ordering import by_annotation
 from fststmf_core.figures.heatmap.subject import Orders, Subject
 from fststmf_core.figures.heatmap.tracks import annotation_tracks, group_track
-from fststmf_core.interpretation.annotations import usable_annotations
+from fststmf_core.interpretation.annotations import likely_subtype, usable_annotations
 from fststmf_core.interpretation.convention import Factors, factors_of, with_factors
 from fststmf_core.interpretation.projection import gene_means
 from fststmf_core.runs.analysis import Analysis
@@ -81,7 +81,7 @@ def show_heatmaps(
     factors : Factors, optional
         Whose dominant factor to order by, from the start.
     track : str, optional
-        The annotation to show until the user chooses others.
+        The annotation to show until the user chooses others; by default, what looks like a subtype.
     own_means : bool
         Centre each panel on its own gene means, and not on those of ``reference``.
     missing_label : str, optional
@@ -132,7 +132,7 @@ def choose_view(
             workspace,
             key,
             list(annotations),
-            track,
+            track or likely_subtype(annotations),
             first_order=DOMINANT_FACTOR if factors else FILE if kind == "missing" else CLUSTERING,
             has_factors=bool(factors or fitted),
             can_centre=kind == "values",

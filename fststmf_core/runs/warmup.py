@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from fststmf_core.progress import Progress
 
-COMPILING = "Preparing the engine (only the very first start takes long)"
+COMPILING = "Preparing the engine (about half a minute at the very first start, then seconds)"
 
 _lock = threading.Lock()
 _thread: threading.Thread | None = None

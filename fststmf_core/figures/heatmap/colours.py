@@ -11,7 +11,7 @@ DIVERGING = [[0, "#1B4F9C"], [0.25, "#74A9D8"], [0.5, "#F7F7F7"], [0.75, "#EE8F6
 
 # Okabe and Ito's palette for factors and Tol's for classes, so that one is not taken for the other.
 _FACTORS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#5D3A9B")
-_CLASSES = ("#CC6677", "#5546B8", "#DDCC77", "#117733", "#88CCEE", "#882255", "#44AA99", "#999933", "#AA4499")
+_CLASSES = ("#CC6677", "#6A5FD0", "#DDCC77", "#117733", "#88CCEE", "#882255", "#44AA99", "#999933", "#AA4499")
 _GOLDEN_TURN = 0.381966
 
 

@@ -52,7 +52,8 @@ class Frame:
             "selectdirection": "d",
             "hoverlabel": {"namelength": -1},
         }
-        self._layout["yaxis"]["title"] = {"text": _counted(rows), "standoff": 6}
+        # Plotly places the title before it settles which names to write, and those may be longer.
+        self._layout["yaxis"]["title"] = {"text": _counted(rows), "standoff": 20, "font": {"size": 12}}
         if tracks:
             domain = [self._cells_top + _GAP_PIXELS / inner, self._tracks_top]
             # On a category axis Plotly would draw every one-row heatmap in the first row.
