@@ -17,6 +17,8 @@ def as_matrix(X: Any) -> np.ndarray:
     """Give an array, masked array or DataFrame as float64 with NaN for missing. It may be a view."""
     if hasattr(X, "toarray"):
         raise InputError("Sparse matrices cannot tell zero from missing. Pass X.toarray(), NaN for missing.")
+    if isinstance(getattr(X, "values", None), pd.DataFrame):
+        raise InputError(f"A matrix is needed, not a {type(X).__name__}. Pass its .values.")
     if isinstance(X, pd.DataFrame):
         matrix = _frame_values(X)
     else:

@@ -120,7 +120,7 @@ def _settings(
         preparation = chosen_preparation(arguments, dataset, meta_genes=Preparation.meta_genes)
         return Settings(preparation, **given), None
     exact = exact_settings(saved.analysis)
-    preparation = replace(exact.preparation, **preparation_overrides(arguments))
+    preparation = replace(exact.preparation, **preparation_overrides(arguments, dataset))
     if replace(exact, preparation=preparation, **given) == exact:
         return exact, saved.filling.plan if saved.filling else None
     changes: dict[str, Any] = {"preparation": preparation, "budgets": ()} | given

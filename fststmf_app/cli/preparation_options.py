@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any
 from fststmf_app.cli.terminal import say
 from fststmf_core.errors import InputError
 from fststmf_core.preparation.settings import PAM50, Preparation, parse_gene_list
+from fststmf_core.preparation.tissue import tcga_normals
 
 if TYPE_CHECKING:
     from fststmf_core.dataset import Dataset
 
+_NORMALS = "tcga-normals"
 _SWITCHES = {
     "log2": "take log2(x + 1)",
     "counts_per_million": "scale each sample to a total of a million",
@@ -41,12 +43,21 @@ def add_preparation_arguments(parser: argparse.ArgumentParser, meta_genes: int |
         "--genes", metavar="NAMES", help="keep only these: names separated by commas, 'pam50', or 'all'"
     )
     genes.add_argument("--genes-file", type=Path, metavar="FILE", help="keep only the genes named in a file")
+    group.add_argument(
+        "--leave-out",
+        dest="left_out_samples",
+        action="append",
+        metavar="SAMPLE",
+        help=f"leave out this sample, or '{_NORMALS}'; may be repeated",
+    )
 
 
-def preparation_overrides(arguments: argparse.Namespace) -> dict[str, Any]:
+def preparation_overrides(arguments: argparse.Namespace, dataset: "Dataset | None" = None) -> dict[str, Any]:
     """The fields of `Preparation` that flags set. Call it early: it refuses bad values without any data."""
     given = {field.name: getattr(arguments, field.name, None) for field in fields(Preparation)}
     given["gene_list"] = _gene_list(arguments)
+    if dataset is not None and arguments.left_out_samples:
+        given["left_out_samples"] = _named_samples(arguments.left_out_samples, dataset)
     overrides = {name: value for name, value in given.items() if value is not None}
     Preparation(**overrides)
     return overrides
@@ -57,7 +68,7 @@ def chosen_preparation(arguments: argparse.Namespace, dataset: "Dataset", **defa
     from fststmf_core.preparation.suggestion import suggest
 
     suggestion, reasons = suggest(dataset)
-    overrides = defaults | preparation_overrides(arguments)
+    overrides = defaults | preparation_overrides(arguments, dataset)
     for reason in reasons:
         if "meta_genes" not in overrides or "meta-genes" not in reason:
             say(f"Suggested: {reason}")
@@ -73,9 +84,19 @@ def _flag(name: str, value: Any) -> str:
     flag = name.replace("_", "-")
     if name == "gene_list":
         return f"--genes ({len(value):,} names)"
+    if name == "left_out_samples":
+        return f"--leave-out ({len(value):,} in all)"
     if isinstance(value, bool):
         return f"--{flag}" if value else f"--no-{flag}"
     return f"--{flag} {value}"
+
+
+def _named_samples(names: list[str], dataset: "Dataset") -> list[str]:
+    if _NORMALS not in names or _NORMALS in dataset.values.index:
+        return names
+    if not (normals := tcga_normals(dataset.values.index)):
+        raise InputError("No sample has the TCGA barcode of normal tissue. Name the samples to leave out.")
+    return [*(name for name in names if name != _NORMALS), *normals]
 
 
 def _gene_list(arguments: argparse.Namespace) -> tuple[str, ...] | None:

@@ -62,7 +62,7 @@ def _data_set(arguments: argparse.Namespace, path: Path | None) -> Measured:
             "Put per-sample files in a folder, and give the folder."
         )
     if saved:
-        settings = replace(saved.analysis.settings.preparation, **preparation_overrides(arguments))
+        settings = replace(saved.analysis.settings.preparation, **preparation_overrides(arguments, dataset))
     else:
         settings = chosen_preparation(arguments, dataset)
     try:

@@ -83,6 +83,7 @@ def draw_what_is_absent(workspace: Workspace, record: Record, fill_section: str)
 
 
 def draw_tables(workspace: Workspace, record: Record) -> None:
+    st.caption("Each method has factors of its own: Factor 2 of one need not resemble Factor 2 of another.")
     with st.container(gap=None):
         for table in result_tables(record):
             name, description = st.columns([1, 3], vertical_alignment="center")

@@ -1,6 +1,7 @@
 """Filling the really missing cells, and downloading the result."""
 
 import math
+from itertools import compress
 from typing import Literal
 
 import streamlit as st
@@ -157,6 +158,7 @@ def _draw_downloads(workspace: Workspace, analysis: Analysis, filling: Filling) 
         ),
         ("Which rows were filtered out", "removed_rows.csv", lambda: csv_bytes(removed, index=False)),
     ]
+    downloads = list(compress(downloads, (True, filling.values.size, len(removed))))
     with st.container(horizontal=True):
         for position, (label, name, build) in enumerate(downloads):
             kind: Literal["primary", "secondary"] = "secondary" if position else "primary"

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from fststmf_app.panels.prepare_samples import draw_sample_filter
 from fststmf_app.widgets.binding import bound, preparation_setting
 from fststmf_app.widgets.text import bullets
 from fststmf_app.workspace import Workspace
@@ -46,6 +47,8 @@ def draw_preparation_settings(workspace: Workspace) -> None:
     )
     with st.expander("Choose genes", icon=":material/checklist:"):
         _draw_filters(workspace)
+    with st.expander("Choose samples", icon=":material/person_remove:"):
+        draw_sample_filter(workspace)
     with st.expander("Clean and normalize", icon=":material/cleaning_services:"):
         for name, (label, explanation) in _SWITCHES.items():
             st.checkbox(label, help=explanation, **preparation_setting(workspace, name))

@@ -100,6 +100,7 @@ def _preparation(prepared: Prepared, cite: _Citations) -> list[str]:
     asked = prepared.settings
     chosen = f"the PAM50 genes{cite('pam50')}" if asked.gene_list == PAM50 else "the genes of a given list"
     steps = [
+        (asked.left_out_samples, f"left out {len(asked.left_out_samples):,} of the samples"),
         (asked.zeros_as_missing, "treated zeros as missing"),
         (asked.counts_per_million, "scaled each sample to counts per million"),
         (asked.gene_list, f"kept {chosen}"),

@@ -35,7 +35,8 @@ def nameable(origin: Origin, preparation: Preparation) -> Origin:
     listed = _gene_names(preparation.gene_list)
     spelled = parse_gene_list(listed) == preparation.gene_list and len(listed) <= _LONGEST_LIST
     files = len(set(origin.files)) == len(origin.files) and len(" ".join(origin.files)) <= _LONGEST_LIST
-    return origin if spelled and files else Origin()
+    samples = sum(len(f" --leave-out {name}") for name in preparation.left_out_samples) <= _LONGEST_LIST
+    return origin if spelled and files and samples else Origin()
 
 
 def needed_files(record: Record) -> str:
@@ -82,7 +83,9 @@ def data_arguments(origin: Origin, preparation: Preparation) -> list[str]:
     steps = asdict(preparation)
     if (genes := steps.pop("gene_list")) and not origin.is_saved:
         steps["genes"] = "pam50" if genes == PAM50 else _gene_names(genes)
-    return [*files, *_spelled([("example", origin.example), *options.items(), *steps.items()])]
+    samples = steps.pop("left_out_samples")
+    left_out = [] if origin.is_saved else [("leave_out", name) for name in samples]
+    return [*files, *_spelled([("example", origin.example), *options.items(), *steps.items(), *left_out])]
 
 
 def _spelled(flags: list[tuple[str, Any]]) -> list[str]:

@@ -48,6 +48,7 @@ class Cleaning:
     def run(self) -> None:
         asked = self.settings
         plan: list[tuple[object, str, Callable[[], None]]] = [
+            (asked.left_out_samples, "Left-out samples", self._leave_out),
             (True, "Empty genes and samples", self._drop_empty),
             (asked.zeros_as_missing, "Zeros as missing", self._zeros_as_missing),
             (asked.counts_per_million, "Counts per million", self._counts_per_million),
@@ -75,6 +76,19 @@ class Cleaning:
         column = np.where(self._column < 0, None, self.genes.to_numpy(dtype=object)[self._column])
         table = {"column": column, "removed_by": self._removed_by}
         return pd.DataFrame(table, self.dataset.values.columns, dtype="str")
+
+    def _leave_out(self) -> None:
+        names = self.samples.map(str)
+        if unknown := [name for name in self.settings.left_out_samples if name not in names]:
+            raise InputError(
+                f"Cannot leave out {listed(unknown)}: the data has no such sample. "
+                f"Name samples as the data does ({listed(list(names[:3]))})."
+            )
+        gone = names.isin(self.settings.left_out_samples)
+        sentence = f"Left out {counted(gone.sum(), 'sample')}."
+        self._require_enough((~gone).sum(), len(self.genes), sentence, "Leave out fewer samples")
+        self.steps.append(Step(self._title, sentence, removed_samples=tuple(self.samples[gone])))
+        self.matrix, self.samples = self.matrix[~gone], self.samples[~gone]
 
     def _drop_empty(self) -> None:
         if min(self.matrix.shape) < 2:

@@ -46,6 +46,8 @@ class Preparation:
         Subtract each gene's mean; divide by its standard deviation.
     meta_genes : int
         Merge the genes into this many. 0, or a count not below the number of genes, merges none.
+    left_out_samples : tuple of str
+        Remove these samples, before anything else.
     """
 
     zeros_as_missing: bool = False
@@ -59,6 +61,7 @@ class Preparation:
     center: bool = False
     scale: bool = False
     meta_genes: int = 100
+    left_out_samples: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         # Values are stored as plain Python types, so that NumPy scalars and lists hash and serialise.
@@ -81,6 +84,7 @@ class Preparation:
             )
         object.__setattr__(self, "max_missing", float(self.max_missing))
         object.__setattr__(self, "gene_list", _as_names(self.gene_list))
+        object.__setattr__(self, "left_out_samples", _as_samples(self.left_out_samples))
 
 
 def _as_names(genes: object) -> tuple[str, ...]:
@@ -91,3 +95,12 @@ def _as_names(genes: object) -> tuple[str, ...]:
         if all(isinstance(name, str) for name in names):
             return tuple(dict.fromkeys(name.strip() for name in names if name.strip()))
     raise InputError("The gene list must hold names as text, such as ('ESR1', 'ERBB2').")
+
+
+def _as_samples(samples: object) -> tuple[str, ...]:
+    """Unlike genes, samples are named exactly."""
+    if isinstance(samples, Iterable) and not isinstance(samples, str):
+        names = list(samples)
+        if all(isinstance(name, str) for name in names):
+            return tuple(dict.fromkeys(map(str, names)))
+    raise InputError("The samples to leave out must be a list of names as text, such as ['S1', 'S7'].")

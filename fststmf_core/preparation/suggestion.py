@@ -1,18 +1,16 @@
 """A first choice of settings for a dataset, with the reason for each."""
 
-import re
-
 import numpy as np
 
 from fststmf_core.dataset import Dataset
 from fststmf_core.preparation.settings import Preparation
 from fststmf_core.preparation.synthetic import MIXTURE_NAME
+from fststmf_core.preparation.tissue import tcga_normals
 
 _FEW_GENES = 600
 _CELLS_LOOKED_AT = 1_000_000
 # log2 of the largest mass-spectrometry intensities is about 40.
 _HIGHEST_LOG = 45
-_NORMAL_TISSUE = re.compile(r"TCGA[-._]\w\w[-._]\w{4}[-._]1\d(?!\d)", re.I)
 
 
 def suggest(dataset: Dataset) -> tuple[Preparation, list[str]]:
@@ -65,11 +63,11 @@ def _cautions(dataset: Dataset, matrix: np.ndarray) -> list[str]:
             f"{n_sparse:,} of the {n_genes:,} genes are missing in over half of the samples, so their fit "
             "rests on few values. Consider allowing at most 50% missing in a gene."
         )
-    n_normal = sum(bool(_NORMAL_TISSUE.match(str(name))) for name in dataset.values.index)
+    n_normal = len(tcga_normals(dataset.values.index))
     if n_samples / 20 < n_normal < n_samples:
         cautions.append(
             f"By their TCGA barcodes, {n_normal:,} of the {n_samples:,} samples are normal tissue, and a "
-            "factor may only tell them from the tumours. To look for subtypes, take them out of the file."
+            "factor may only tell them from the tumours. To look for subtypes, leave those samples out."
         )
     return cautions
 

@@ -73,6 +73,11 @@ def test_an_upload_is_prepared_fitted_with_a_variant_and_filled(page, server):
     type_into(page, "Most variable genes (0 for all)", 300)
     type_into(page, "Meta-genes (0 for none)", 40)
     expect(page.get_by_text("160 samples × 40 meta-genes go into the model")).to_be_visible()
+    page.get_by_text("Choose samples").click()
+    leave_out = page.get_by_role("button", name="Leave out its")
+    n_kept = 160 - int(re.search(r"\d+", leave_out.inner_text())[0])
+    leave_out.click()
+    expect(page.get_by_text(f"{n_kept} samples × 40 meta-genes go into the model")).to_be_visible()
 
     visit(page, "Fit")
     press(page, "Build a variant")
@@ -86,8 +91,8 @@ def test_an_upload_is_prepared_fitted_with_a_variant_and_filled(page, server):
     expect_figure_with(page, "STMF_ByRow_RandPermR_SEQ_W", "SoftImpute", "kNN")
 
     filled = download_filled(page)
-    given = pd.read_csv(SIMULATED, sep="\t", index_col=0).loc[filled.index]
-    assert filled.shape == (300, 160)
+    given = pd.read_csv(SIMULATED, sep="\t", index_col=0).loc[filled.index, filled.columns]
+    assert filled.shape == (300, n_kept)
     assert np.isfinite(filled.to_numpy()).all()
     assert given.isna().any(axis=None)
     pd.testing.assert_frame_equal(filled.where(given.notna()), given, check_dtype=False, rtol=1e-14)

@@ -7,6 +7,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from fststmf_app.cli import main
@@ -97,6 +98,20 @@ def test_a_run_that_was_stopped_repeats():
 
 def test_every_step_of_preparation_repeats_from_a_saved_analysis():
     assert_repeats(replace(small_record(EVERY_STEP), keep_removed=True))
+
+
+def test_left_out_samples_repeat_and_stay_in_the_filled_matrix_as_they_were_read():
+    values = small_dataset(shape=(12, 20)).values.round(3)
+    values.index = [f"TCGA-ZZ-00{n:02}-{'11A' if n < 2 else '01A'}" for n in range(11)] + ["-odd, name"]
+    values.iloc[5, 5] = float("nan")
+    values.to_csv("cohort.csv")
+    flags = "--samples-in rows --time-limit 0.002 --references none --leave-out tcga-normals --out start"
+    assert main(["fit", "cohort.csv", "--leave-out=-odd, name", *flags.split()]) == 0
+    record = open_analysis("start/analysis.fststmf")
+    assert list(record.analysis.prepared.matrix.index) == list(values.index[2:11])
+    filled = pd.read_csv("start/imputed.csv", index_col=0)
+    assert filled.to_numpy()[[0, 1, 11]].tolist() == values.to_numpy()[[0, 1, 11]].tolist()
+    assert_repeats(replace(record, origin=Origin(("cohort.csv",), {"samples_in": "rows"})))
 
 
 def test_files_with_awkward_names_and_reading_options_repeat():

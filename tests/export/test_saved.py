@@ -85,7 +85,7 @@ def test_genes_that_follow_from_the_data_take_no_room(members):
 def test_numpy_alone_reads_the_arrays(data):
     archive = np.load(io.BytesIO(data), allow_pickle=False)
     manifest = json.loads(archive[MANIFEST])
-    assert (manifest["format"], manifest["version"]) == ("fststmf-analysis", 1)
+    assert (manifest["format"], manifest["version"]) == ("fststmf-analysis", 2)
     assert_same(archive[manifest["results"][0]["U"]], small_record().analysis.results["fast_stmf"].U)
 
 
@@ -109,8 +109,8 @@ def test_a_ruined_file_is_known_by_its_name(content, tmp_path):
 
 
 def test_a_newer_file_asks_for_an_upgrade():
-    with pytest.raises(InputError, match=r"newer.*version 2.*Upgrade"):
-        open_analysis(zipped({MANIFEST: '{"format": "fststmf-analysis", "version": 2}'}))
+    with pytest.raises(InputError, match=r"newer.*version 3.*Upgrade"):
+        open_analysis(zipped({MANIFEST: '{"format": "fststmf-analysis", "version": 3}'}))
 
 
 def test_every_truncation_is_reported(data):
@@ -213,7 +213,8 @@ def test_every_field_of_every_class_is_saved():
     If this fails for a new field: save it in export/saved, and give it a value in tests/export/cases.py.
     """
     found, varied = set(), set()
-    for record in (small_record(), unusual_record()):
+    fewer = small_record(Preparation(left_out_samples=("S05",), meta_genes=6))
+    for record in (small_record(), unusual_record(), fewer):
         assert_same(record, open_analysis(io.BytesIO(analysis_bytes(record))))
         for instance in instances_in([record.analysis, record.filling]):
             for field in fields(instance):

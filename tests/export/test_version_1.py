@@ -13,7 +13,6 @@ import pytest
 
 from fststmf_core.export.folder import result_files
 from fststmf_core.export.saved import analysis_bytes, open_analysis
-from fststmf_core.export.saved.archive import VERSION
 from fststmf_core.runs.filling import FillPlan
 from tests.export.cases import FORMULA, MARKUP, assert_same, members_of, zipped
 
@@ -77,10 +76,12 @@ def test_its_results_and_filling(record):
     assert record.versions["fststmf"] == "0.1.0"
 
 
-def test_saving_it_again_gives_every_member_back_exactly(record):
-    """If this fails, the format has changed: raise the version, and go on reading this one."""
-    assert VERSION == 1
-    assert members_of(analysis_bytes(record)) == members_of(FIXTURE.read_bytes())
+def test_saving_it_again_adds_only_what_version_2_added(record):
+    before, after = members_of(FIXTURE.read_bytes()), members_of(analysis_bytes(record))
+    manifest = json.loads(before.pop("fststmf.json")) | {"version": 2}
+    manifest["settings"]["preparation"]["left_out_samples"] = []
+    assert json.loads(after.pop("fststmf.json")) == manifest
+    assert after == before
 
 
 def test_unknown_fields_are_passed_over(record):

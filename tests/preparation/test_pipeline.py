@@ -26,6 +26,26 @@ def counts(seed=0, shape=(12, 40), missing=0.15):
     return dataset_of(np.where(rng.random(shape) < missing, nan, matrix))
 
 
+def test_left_out_samples_have_no_say_in_any_step():
+    data = counts()
+    gone = tuple(data.values.index[[1, 7]])
+    asked = only(counts_per_million=True, log2=True, most_variable=20, scale=True, meta_genes=5)
+    prepared = prepare(data, replace(asked, left_out_samples=gone))
+    without = prepare(replace(data, values=data.values.drop(index=list(gone))), asked)
+    pd.testing.assert_frame_equal(prepared.matrix, without.matrix)
+    assert (prepared.steps[0].sentence, prepared.steps[0].removed_samples) == ("Left out 2 samples.", gone)
+
+
+def test_leaving_out_an_unknown_sample_or_too_many_is_refused():
+    data = counts()
+    with pytest.raises(InputError, match=r"Cannot leave out .*typo.*no such sample"):
+        prepare(data, only(left_out_samples=["typo"]))
+    with pytest.raises(InputError, match=r"leaves 1 sample.*Leave out fewer"):
+        prepare(data, only(left_out_samples=data.values.index[1:]))
+    with pytest.raises(InputError, match="list of names"):
+        only(left_out_samples="S1")
+
+
 def test_every_step_equals_plain_pandas():
     data = counts()
     asked = only(zeros_as_missing=True, counts_per_million=True, log2=True, max_missing=0.25, center=True)

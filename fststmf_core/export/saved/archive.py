@@ -20,7 +20,7 @@ from fststmf_core.progress import Progress
 from fststmf_core.reading.limits import MEGABYTE, Limits
 
 FORMAT = "fststmf-analysis"
-VERSION = 1
+VERSION = 2
 MANIFEST = "fststmf.json"
 SUFFIX = ".fststmf"
 

@@ -40,8 +40,10 @@ def open_analysis(
 
 
 def _record(saved: Field) -> Record:
-    settings = _settings(saved["settings"])
+    settings = _settings(saved["settings"], saved["version"].integer())
     dataset = _dataset(saved["data"])
+    known = set(settings.preparation.left_out_samples) <= set(dataset.values.index)
+    saved["settings"].require(known, "leave out a sample that the data lacks")
     prepared = _prepared(saved["prepared"], dataset, settings.preparation)
     matrix = prepared.matrix.to_numpy()
     saved["settings"]["rank"].require(settings.rank <= min(matrix.shape), "exceeds the matrix")
@@ -148,7 +150,7 @@ def _layout(layout: Field) -> Layout:
     )
 
 
-def _settings(settings: Field) -> Settings:
+def _settings(settings: Field, version: int) -> Settings:
     asked = settings["preparation"]
     preparation = _checked(
         Preparation,
@@ -163,6 +165,7 @@ def _settings(settings: Field) -> Settings:
         center=asked["center"].flag(),
         scale=asked["scale"].flag(),
         meta_genes=asked["meta_genes"].integer(),
+        left_out_samples=tuple(asked["left_out_samples"].texts()) if version >= 2 else (),
     )
     budgets = settings["budgets"].entries()
     return _checked(

@@ -99,6 +99,7 @@ def _settings(settings: Settings) -> Fields:
             "center": preparation.center,
             "scale": preparation.scale,
             "meta_genes": preparation.meta_genes,
+            "left_out_samples": preparation.left_out_samples,
         },
         "hidden_fraction": float(settings.hidden_fraction),
         "methods": settings.methods,
