@@ -49,7 +49,7 @@ _STYLE = """<style>
 [data-testid="stStatusWidget"] { display: none; }
 .stPlotlyChart :is(.xaxislayer-above, .yaxislayer-above, .legend, [class$="title"]) text {
   fill: currentColor !important; fill-opacity: 1 !important; }
-[role="radio"][aria-checked="true"] { color: inherit; }
+[role="radio"][aria-checked="true"] { color: inherit !important; }
 [data-testid="stCaptionContainer"] { opacity: 0.8; }
 </style>"""
 

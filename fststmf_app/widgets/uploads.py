@@ -13,8 +13,11 @@ def take_uploads(label: str, key: str, **options: Any) -> list[UploadedFile]:
     widget_key = f"{key}_{st.session_state.setdefault(round_key, 0)}"
 
     def take() -> None:
-        dropped = st.session_state[widget_key] or []
-        files = dropped if isinstance(dropped, list) else [dropped]
+        dropped = st.session_state[widget_key]
+        offered = dropped if isinstance(dropped, list) else [dropped]
+        # A message that was already on its way names the files again, after they have been removed.
+        if not (files := [file for file in offered if isinstance(file, UploadedFile)]):
+            return
         st.session_state[taken_key] = files
         st.session_state[round_key] += 1
         # Streamlit would otherwise hold the bytes for as long as the tab is open.
