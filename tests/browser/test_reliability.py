@@ -133,7 +133,7 @@ def test_a_class_fits_at_once_and_nobody_sees_anothers_data(pupils, tmp_path):
             wait_for_run(page)
         for number, (page, (n_samples, n_genes)) in enumerate(zip(pupils, shapes, strict=True)):
             visit(page, "Imputation")
-            expect(page.get_by_text(f"the same {n_samples * n_genes // 5:,} hidden cells")).to_be_visible()
+            expect(page.get_by_text(f"on {n_samples * n_genes // 5:,} measured cells")).to_be_visible()
             assert re.findall(r"pupil\d+", page.inner_text("body")) == [f"pupil{number}"]
         assert "Traceback" not in server.log.read_text()
 
