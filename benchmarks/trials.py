@@ -44,21 +44,26 @@ def fit_trial(model: FastSTMF, R: np.ndarray) -> float:
     return (time.perf_counter() - start) / model.n_trials_
 
 
-def rejected_trial(R: np.ndarray, rank: int, variant: Variant, n_trials: int = 20_000) -> float:
-    """Finds a fit's runs of rejected trials, then repeats the fit and times those alone."""
+def rejected_trial(R: np.ndarray, rank: int, variant: Variant, n_trials: int = 20_000) -> tuple[float, float]:
+    """Finds a fit's runs of rejected trials, then repeats the fit and times those alone.
+
+    Gives the time of one, and the share that are idle: their factor touches the cell already.
+    """
     first, again = (Search(R, rank, variant, "random_acol", 1e-6, np.random.default_rng(0)) for _ in range(2))
     accepted = [0]
     while first.trials < n_trials and not first.converged:
         accepted += [trial for trial, _, _ in first.advance(n_trials)]
-    seconds, count = 0.0, 0
+    seconds, count, screened = 0.0, 0, 0
     for before, after in pairwise([*accepted, first.trials + 1]):
         if after - before > 20:  # Shorter runs would mostly time the call.
             while again.trials < before:
                 again.advance(before)
+            screened -= again.screened
             start = time.perf_counter()
             again.advance(after - 1)
             seconds, count = seconds + time.perf_counter() - start, count + after - 1 - before
-    return seconds / count if count else np.nan
+            screened += again.screened
+    return (seconds / count, 1 - screened / count) if screened else (np.nan, np.nan)
 
 
 def shape_row(shape: tuple[int, int], rank: int) -> list[str]:
@@ -72,8 +77,13 @@ def shape_row(shape: tuple[int, int], rank: int) -> list[str]:
 def strategy_row(name: str, variant: Variant, R: np.ndarray) -> list[str]:
     models = [FastSTMF(rank, variant.strategy, variant.selection, time_limit=1) for rank in RANKS]
     ratios = [numpy_trial(R, model.n_components) / fit_trial(model, R) for model in models]
-    rejected = [rejected_trial(R, rank, variant) for rank in RANKS]
-    return [name, *(f"{ratio:.0f}×" for ratio in ratios), " / ".join(f"{t * 1e6:.1f}" for t in rejected)]
+    return [name, *(f"{ratio:.0f}×" for ratio in ratios)]
+
+
+def rejection_row(name: str, variant: Variant, R: np.ndarray) -> list[str]:
+    seconds, idle = np.transpose([rejected_trial(R, rank, variant) for rank in RANKS])
+    columns = (seconds * 1e6, ".1f"), (idle, ".0%"), (seconds * 1e6 / (1 - idle), ".1f")
+    return [name, *(" / ".join(format(number, form) for number in numbers) for numbers, form in columns)]
 
 
 def main() -> None:
@@ -86,8 +96,13 @@ def main() -> None:
     R = simulated(SHAPES[1])
     print_table(
         "Speed-up of each strategy to convergence or 1 s, on 200 × 1,000",
-        ["Strategy", *(f"Rank {rank}" for rank in RANKS), "A rejected trial at each rank, µs"],
+        ["Strategy", *(f"Rank {rank}" for rank in RANKS)],
         (strategy_row(name, variant, R) for name, variant in VARIANTS.items()),
+    )
+    print_table(
+        f"A rejected trial at ranks {' / '.join(map(str, RANKS))}, on 200 × 1,000",
+        ["Strategy", "µs", "Idle: the factor touches the cell already", "µs for one that is not idle"],
+        (rejection_row(name, variant, R) for name, variant in VARIANTS.items()),
     )
 
 

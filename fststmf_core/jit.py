@@ -1,8 +1,10 @@
 """The one place that sets the compilation policy."""
 
+import hashlib
 import inspect
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -25,15 +27,24 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
 
     def decorate(function: Function) -> Function:
         try:
-            return cast(Function, numba.njit(cache=True, **options)(function))
+            compiled: Any = numba.njit(cache=True, **options)(function)
         except RuntimeError:  # No cache folder is writable.
             return cast(Function, numba.njit(**options)(function))
+        # Numba watches the kernel's own file only, and would go on running the old code of its subroutines.
+        index = compiled._cache._cache_file
+        index._source_stamp = index._source_stamp, _fingerprint(Path(inspect.getfile(function)).parent)
+        return cast(Function, compiled)
 
     return decorate
 
 
+@cache
+def _fingerprint(folder: Path) -> str:
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))).hexdigest()
+
+
 def subroutine(**options: Any) -> Callable[[Function], Function]:
-    """Let kernels call a function, with positional arguments. It is optimised and cached as part of them.
+    """Let the kernels of its folder call a function, by position. It is optimised and cached with them.
 
     A kernel that calls kernels is slow to compile: numba optimises each and makes its machine code, then
     does both again in the caller, and in the caller's caller.

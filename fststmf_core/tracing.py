@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 StopReason = Literal["converged", "time_limit", "max_trials", "max_iter", "stopped"]
@@ -64,5 +65,4 @@ class Tracer:
 
 
 def trace_table(points: Iterable[TracePoint]) -> pd.DataFrame:
-    table = pd.DataFrame(list(points), columns=list(TracePoint._fields))
-    return table.astype({"seconds": "float64", "step": "int64", "error": "float64"})
+    return pd.DataFrame(np.array(list(points), [("seconds", "f8"), ("step", "i8"), ("error", "f8")]))

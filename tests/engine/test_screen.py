@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from fststmf_core import FastSTMF
+from fststmf_core.tropical.engine import screen
 from fststmf_core.tropical.engine.state import TOP
 from fststmf_core.tropical.steps import replay
 from fststmf_core.tropical.variants import PAPER_CHOICES
@@ -89,3 +90,25 @@ def test_the_screen_settles_most_rejected_trials(rank):
     while search.trials < 10_000:
         accepted += len(search.advance(10_000))
     assert 0 < accepted <= search.weighed < accepted + 0.1 * search.trials
+
+
+def test_the_screen_settles_trials_that_move_few_rows():
+    """ByElement makes many of them at a high rank."""
+    search = FastSTMF(30, "by_element")._begin(noisy_tropical((100, 500)))
+    accepted = 0
+    while search.trials < 10_000:
+        accepted += len(search.advance(10_000))
+    assert search.weighed - accepted < 0.02 * search.screened
+
+
+@pytest.mark.parametrize("variant", RULES, ids=lambda variant: variant.paper_name)
+@pytest.mark.parametrize("shape", [(30, 5000), (45, 12)])
+def test_trials_screened_together_give_the_same_fit(variant, shape, monkeypatch):
+    matrix = noisy_tropical(shape)
+    alone = model_of(variant, max_trials=1500).fit(matrix)
+    monkeypatch.setattr(screen, "CACHED_CELLS", 0)
+    together = model_of(variant, max_trials=1500).fit(matrix)
+    assert len(together._begin(matrix)._books.screen.trials) > 1
+    assert together.trace_[["step", "error"]].equals(alone.trace_[["step", "error"]])
+    assert np.array_equal(together.U_, alone.U_)
+    assert np.array_equal(together.V_, alone.V_)

@@ -6,9 +6,9 @@ import numpy as np
 
 from fststmf_core.tropical.engine.bookkeeping import adopt, rank_factors, recount
 from fststmf_core.tropical.engine.lanes import entry
-from fststmf_core.tropical.engine.screen import may_gain
+from fststmf_core.tropical.engine.screen import REJECTED, Screen, judge
 from fststmf_core.tropical.engine.state import Batch, Cells, Side
-from fststmf_core.tropical.engine.strategies import BY_ELEMENT, Queue, next_trial
+from fststmf_core.tropical.engine.strategies import BY_ELEMENT, Queue, look_ahead, next_trial
 from fststmf_core.tropical.engine.trial import propose, settle, weigh
 
 # A smaller relative fall in error is rounding noise.
@@ -21,6 +21,9 @@ OPENING = -1
 STATUS = np.dtype(
     [
         ("trials", np.int64),
+        ("first_judged", np.int64),  # the trial in the screen's first slot
+        ("last_judged", np.int64),
+        ("screened", np.int64),  # trials that would change their factor
         ("weighed", np.int64),  # trials that passed the screen
         ("error", np.float64),
         ("counted_error", np.float64),  # the error when it was last summed afresh
@@ -40,6 +43,7 @@ class Books(NamedTuple):
     status: np.ndarray  # one STATUS
     cursor: np.ndarray  # one CURSOR
     queue: Queue
+    screen: Screen
     drift: np.ndarray  # for each factor, all that `settle` has moved from b to a
     log: np.ndarray  # ACCEPTED
 
@@ -49,7 +53,7 @@ def run_trials(
     books: Books, cells: Cells, short: Side, long: Side, batch: Batch, last_trial: int, work: float
 ) -> None:
     """Go on until convergence, the last trial, a full log or the end of the work allowed."""
-    now, at, log = books.status[0], books.cursor[0], books.log
+    now, at, screen, log = books.status[0], books.cursor[0], books.screen, books.log
     rows, columns = (long, short) if at.flipped else (short, long)
     size, rank = cells.best.size, len(books.drift)
     now.work, now.logged = 0.0, 0
@@ -65,8 +69,14 @@ def run_trials(
             now.work += CHOOSING_WORK
             if cells.values[at.s, at.t] <= short.factors[at.k, at.s] + long.factors[at.k, at.t]:
                 continue  # The factor touches the cell already, so nothing would change.
+            now.screened += 1
             now.work += size
-            if not may_gain(cells, short, long, at):
+            if now.trials > now.last_judged:
+                screen.trials[0] = at
+                count = look_ahead(screen.trials, books.queue, cells, rows, columns, now.trials)
+                judge(screen, count, cells, short, long)
+                now.first_judged, now.last_judged = now.trials, now.trials + count - 1
+            if screen.tallies[now.trials - now.first_judged].verdict == REJECTED:
                 continue
             shift = propose(cells.values, short, long, at)
             gain = weigh(cells, short, long, batch, at.k)
@@ -74,6 +84,7 @@ def run_trials(
             now.work += 8 * size
             if gain <= MARGIN * now.error:
                 continue
+            now.last_judged = 0
             adopt(short, at.k)
             adopt(long, at.k)
             rank_factors(cells, short, long)

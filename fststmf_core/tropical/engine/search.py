@@ -6,6 +6,7 @@ from fststmf_core.tropical.engine.driver import ACCEPTED, OPENING, STATUS, Books
 from fststmf_core.tropical.engine.layout import Layout
 from fststmf_core.tropical.engine.residuation import keep_under, solve
 from fststmf_core.tropical.engine.scale import FLOOR, Scale
+from fststmf_core.tropical.engine.screen import new_screen
 from fststmf_core.tropical.engine.start import random_acol
 from fststmf_core.tropical.engine.state import NO_FACTOR, new_batch, new_cells, new_side
 from fststmf_core.tropical.engine.strategies import new_cursor, new_queue
@@ -49,7 +50,8 @@ class Search:
         self._now = status[0]
         self._now["tol"] = tol
         cursor = new_cursor(variant, self.layout.flipped, int(rng.integers(2**63)))
-        self._books = Books(status, cursor, new_queue(variant, m, n), np.empty(rank), np.empty(256, ACCEPTED))
+        queue, screen = new_queue(variant, m, n), new_screen(m, n)
+        self._books = Books(status, cursor, queue, screen, np.empty(rank), np.empty(256, ACCEPTED))
         self._open_books()
 
     def _start_from(self, start: np.ndarray) -> None:
@@ -69,6 +71,11 @@ class Search:
     @property
     def trials(self) -> int:
         return int(self._now["trials"])
+
+    @property
+    def screened(self) -> int:
+        """The trials whose factor did not touch the cell already. The others cost next to nothing."""
+        return int(self._now["screened"])
 
     @property
     def weighed(self) -> int:

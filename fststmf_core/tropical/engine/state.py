@@ -37,7 +37,7 @@ class Side(NamedTuple):
     wins: np.ndarray  # rank × lines: given cells that each factor wins
     td: np.ndarray  # the error of each line: td_row or td_col
     gain: np.ndarray  # what the proposal would take off td
-    move: np.ndarray  # in the screen, a bound on each entry's move; after it, 1 where the entry moves
+    move: np.ndarray  # 1 where the proposal moves the entry
 
 
 class Batch(NamedTuple):
@@ -48,22 +48,22 @@ class Batch(NamedTuple):
 
 
 def new_cells(m: int, n: int) -> Cells:
-    winner, ceiling, best, second = _packed(4 * m, n).reshape(4, m, -1)
+    winner, ceiling, best, second = packed(4 * m, n).reshape(4, m, -1)
     winner[:, n:] = ceiling[:, n:] = TOP
     return Cells(np.empty((m, n)), winner.view(np.int16), ceiling, best, second)
 
 
 def new_side(rank: int, lines: int) -> Side:
-    packed = _packed(rank + 2, lines)
+    small = packed(rank + 2, lines)
     factors, wins = np.full((rank + 1, lines), np.inf), np.zeros((rank, lines), np.int32)
-    return Side(factors, packed[1:], wins, np.empty(lines), np.empty(lines), packed[0].view(np.int16))
+    return Side(factors, small[1:], wins, np.empty(lines), np.empty(lines), small[0].view(np.int16))
 
 
 def new_batch(n: int) -> Batch:
     return Batch(np.empty(n + PACK, np.uint32), np.empty(n))
 
 
-def _packed(lines: int, length: int) -> np.ndarray:
+def packed(lines: int, length: int) -> np.ndarray:
     """Lines of zeros in whole packs, aligned so that no pack straddles two cache lines."""
     size = lines * -(-length // PACK) * PACK
     room = np.zeros(size + PACK, np.uint16)

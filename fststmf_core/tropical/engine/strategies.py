@@ -105,6 +105,18 @@ def next_trial(at: Any, queue: Queue, cells: Cells, rows: Side, columns: Side, t
 
 
 @inner
+def look_ahead(cursors: np.ndarray, queue: Queue, cells: Cells, rows: Side, columns: Side, trial: int) -> int:
+    """Follow the first cursor with the trials that come if all are rejected. Give how many there are."""
+    for count in range(1, len(cursors)):
+        cursors[count] = cursors[count - 1]
+        at = cursors[count]
+        # Refilling the queue would take cells from the real cursor.
+        if 0 < at.queued == at.taken or not next_trial(at, queue, cells, rows, columns, trial + count):
+            return count
+    return len(cursors)
+
+
+@inner
 def _stored(at: Any, i: int, j: int) -> tuple[int, int]:
     return (j, i) if at.flipped else (i, j)
 

@@ -68,13 +68,15 @@ def weigh(cells: Cells, short: Side, long: Side, batch: Batch, k: int) -> float:
         b_gain[y] = 0.0
         moved += long.move[y]
     for x in range(len(short.td)):
+        heights, winner, others = a[:, x], cells.winner[x], batch.values
         # Of the cells that move, the factor wins about one in `rank`, and only those count.
         if LISTING_COST * (n if short.move[x] else moved) > n * len(short.wins):
-            short.gain[x] = _weigh_cells(a[:, x], b, k, None, cells.winner[x], batch.values, b_gain)
+            _others_in_row(heights, b, k, others)
+            short.gain[x] = _weigh_cells(heights, b, k, None, winner, others, b_gain)
         else:
-            count = _list_cells(short, long, x, k, cells.best[x], batch.columns)
-            room = batch.values[:count]
-            short.gain[x] = _weigh_cells(a[:, x], b, k, batch.columns, cells.winner[x], room, b_gain)
+            others = others[: _list_cells(short, long, x, k, cells.best[x], batch.columns)]
+            _others_at(heights, b, k, batch.columns, winner, cells.second[x], others)
+            short.gain[x] = _weigh_cells(heights, b, k, batch.columns, winner, others, b_gain)
         gain += short.gain[x]
     return gain
 
@@ -98,6 +100,42 @@ def _list_cells(short: Side, long: Side, x: int, k: int, best: np.ndarray, colum
 
 
 @inner
+def _others_in_row(heights: np.ndarray, b: np.ndarray, k: int, others: np.ndarray) -> None:
+    """The product without factor k, along a whole row."""
+    for y in range(len(others)):
+        others[y] = -np.inf
+    for other in range(len(b) - 1):
+        if other != k:
+            height, factor = heights[other], b[other]
+            for y in range(len(others)):
+                others[y] = greater(others[y], height + factor[y])
+
+
+@inner
+def _others_at(
+    heights: np.ndarray,
+    b: np.ndarray,
+    k: int,
+    columns: np.ndarray,
+    winner: np.ndarray,
+    second: np.ndarray,
+    others: np.ndarray,
+) -> None:
+    """The same at the listed columns, or −inf where it is hidden under factor k before and after.
+
+    Only a cell that the factor may lose needs a look at every factor.
+    """
+    for c in range(len(others)):
+        y, best = columns[c], -np.inf
+        if winner[y] != k:
+            best = heights[winner[y]] + b[winner[y], y]  # Any factor will do where missing.
+        elif heights[-1] + b[-1, y] < second[y]:
+            for other in range(len(b) - 1):
+                best = greater(best, heights[other] + b[other, y] if other != k else -np.inf)
+        others[c] = best
+
+
+@inner
 def _weigh_cells(
     heights: np.ndarray,
     b: np.ndarray,
@@ -107,14 +145,7 @@ def _weigh_cells(
     others: np.ndarray,
     b_gain: np.ndarray,
 ) -> float:
-    """The gain at the listed columns of a row, or at all. ``others`` is room for as many numbers."""
-    for c in range(len(others)):
-        others[c] = -np.inf
-    for other in range(len(b) - 1):
-        if other != k:
-            height, factor = heights[other], b[other]
-            for c in range(len(others)):
-                others[c] = greater(others[c], height + factor[c if columns is None else columns[c]])
+    """The gain at the listed columns of a row, or at all, over the product of the other factors."""
     height, factor, new_height, new_factor, gain = heights[k], b[k], heights[-1], b[-1], 0.0
     for c in range(len(others)):
         y = c if columns is None else columns[c]
