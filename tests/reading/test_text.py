@@ -80,6 +80,17 @@ def test_thousands_separators(sep, mark):
     check(read(text(*table(cells), sep=sep)), COUNTS)
 
 
+@pytest.mark.parametrize("negative", ["({})", "{}-"])
+@pytest.mark.parametrize("mark", [".", ","])
+def test_a_spreadsheets_negative_numbers(negative, mark):
+    values = np.where(COUNTS % 2, -1, 1) * LOGS.round(2)
+    assert (values < 0).any()
+    cells = spelled(
+        values, lambda v: (negative if v < 0 else "{}").format(f"{abs(v):.2f}".replace(".", mark))
+    )
+    check(read(text(*table(cells), sep=";")), values)
+
+
 def test_a_doubtful_comma_is_noted_and_can_be_overruled():
     content = "gene\ta\tb\nTP53\t1,046\t2,500\nESR1\t3,111\t12,001\n"
     check(read(content, decimal="."), [[1046, 2500], [3111, 12001]], None, None)

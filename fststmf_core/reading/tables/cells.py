@@ -22,6 +22,8 @@ _INFINITY = re.compile(r"[+-]?(inf(inity)?|∞|1\.#inf0*)", re.I | re.ASCII)
 PLAIN_NUMBER = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?"
 _GROUPED = r"[1-9]\d{0,2}(?:(?:,\d{3})+|(?:[ ']\d{3})+)|[1-9]\d?(?:,\d\d)+,\d{3}"  # the last as in India
 _NUMBER = re.compile(rf"{PLAIN_NUMBER}|[+-]?(?:{_GROUPED})(?:\.\d*)?", re.ASCII)
+# Only with decimals: "(1)" and "3-" may be labels.
+_SPREADSHEET_NEGATIVE = re.compile(r"\((\d[\d, ']*\.\d+)\)|(\d[\d, ']*\.\d+)-", re.ASCII)
 _TYPOGRAPHY = str.maketrans("−–‐‑－\u00a0\u202f\u2009’．０１２３４５６７８９", "-----   '.0123456789")
 _SWAP_MARKS = str.maketrans(".,", ",.")
 _NO_GROUPS = str.maketrans("", "", ", '")
@@ -51,6 +53,8 @@ def as_number(text: str, decimal: str) -> float | None:
     if decimal == "," and not isinstance(text, StoredNumber):
         text = text.translate(_SWAP_MARKS)
     text = text.removeprefix("'")
+    if text.endswith((")", "-")) and (negative := _SPREADSHEET_NEGATIVE.fullmatch(text)):
+        text = "-" + (negative[1] or negative[2])
     return float(text.translate(_NO_GROUPS)) if _NUMBER.fullmatch(text) else None
 
 
