@@ -60,7 +60,7 @@ def report_strays(grid: Grid, rows: np.ndarray, columns: list[int], header: Head
     more = f"; and {len(at_rows) - len(shown):,} more" if len(at_rows) > len(shown) else ""
     hint = ""
     if any(map(_LIKE_A_NEGATIVE.fullmatch, (found[i] for i in firsts))):
-        hint = " Warning: if (1.5) or 1.5- means a negative number, save the file again with -1.5."
+        hint = " Warning: if (15) or 15- means a negative number, save the file again with -15."
     return [
         f"Text among the numbers was read as missing, in {counted(len(at_rows), 'cell')}: "
         f"{'; '.join(places)}{more}.{hint}"
