@@ -13,7 +13,7 @@ BENCHMARKS = {
     "paper_bic": [],
     "accuracy": [],
     "agreement": [],
-    "reading": [],
+    "reading": ["--full"],
     "ward": ["--full"],
     "heatmap": [],
     "parallel": [],

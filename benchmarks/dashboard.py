@@ -13,7 +13,7 @@ from playwright.sync_api import Page
 from benchmarks.browsing import browser_page, seconds_of, wait_for_text, wait_until_drawn
 from benchmarks.tables import print_table
 from fststmf_app.page import PAGES
-from tests.browser.driver import FSTSTMF, running_server
+from tests.browser.driver import FSTSTMF, running_server, visit
 
 REPEATS = 3
 
@@ -82,6 +82,7 @@ def print_redraws(page: Page, folder: Path) -> None:
         page.goto(server.url)
         run_example(page)
         first, again = ([redraws(page, title) for title in titles] for _ in range(2))
+        study = one_click_study(page)
     print_table(
         "Redrawing with the example loaded, in seconds",
         ["Page", "First visit", "Its slowest section", "Later visit", "Its slowest section"],
@@ -90,6 +91,13 @@ def print_redraws(page: Page, folder: Path) -> None:
             for title, one, two in zip(titles, first, again, strict=True)
         ),
     )
+    print(f"\nOne click on Compare gives a finished study of the example in {study:.1f} s.")
+
+
+def one_click_study(page: Page) -> float:
+    visit(page, "Compare")
+    page.get_by_role("button", name="Run the study").click()
+    return seconds_of(partial(wait_for_text, page, "on this data set"))
 
 
 def main() -> None:
