@@ -5,7 +5,7 @@ from fststmf_app.panels.fit_progress import draw_run
 from fststmf_app.panels.fit_settings import draw_fit_settings, draw_rare_settings
 from fststmf_app.widgets.binding import choice
 from fststmf_app.widgets.guards import require_data
-from fststmf_app.widgets.jobs import poll
+from fststmf_app.widgets.jobs import poll, stop_job
 
 workspace = open_page("fit")
 require_data(workspace, "Here the methods race to fit your matrix while you watch their errors fall.")
@@ -26,7 +26,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
         disabled=running and workspace.job("fit", workspace.settings) is not None,
         on_click=start,
     )
-    st.button("Stop", icon=":material/stop:", disabled=not running, on_click=job.stop if job else None)
+    st.button("Stop", icon=":material/stop:", disabled=not running, on_click=stop_job, args=(job,))
     draw_rare_settings(workspace)
     st.space("stretch")
     measure = st.segmented_control(

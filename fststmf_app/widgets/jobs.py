@@ -16,6 +16,7 @@ LIVE_SECONDS = 0.25
 QUEUED_SECONDS = 2.0
 # Work that ends this soon is shown as done at once, without a flash of progress bar.
 QUICK_SECONDS = 0.4
+STOPPING_SECONDS = 0.8
 
 
 def poll(
@@ -57,6 +58,13 @@ def job_status(job: Job[Any]) -> str:
     return plain(job.doing)
 
 
+def stop_job(job: Job[Any] | None) -> None:
+    """Give it a moment to end, so that the next redraw can show the outcome."""
+    if job is not None:
+        job.stop()
+        job.wait(STOPPING_SECONDS)
+
+
 def show_job(workspace: Workspace, job: Job[Any], key: str) -> None:
     """A progress bar with Stop while the job is active, and its reason if it failed."""
     if job.failure:
@@ -66,7 +74,7 @@ def show_job(workspace: Workspace, job: Job[Any], key: str) -> None:
         def draw() -> None:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.progress(job.share, job_status(job))
-                st.button("Stop", key=f"stop_{key}", icon=":material/stop:", on_click=job.stop)
+                st.button("Stop", key=f"stop_{key}", icon=":material/stop:", on_click=stop_job, args=(job,))
 
         poll(workspace, draw)
         if not job.active:  # It ended before the polling began.

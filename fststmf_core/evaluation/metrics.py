@@ -13,8 +13,9 @@ def b_norm(truth: np.ndarray, approximation: np.ndarray) -> float:
 
 def rmse(truth: np.ndarray, approximation: np.ndarray, cells: np.ndarray | None = None) -> float:
     """The root mean square error on the given ones of ``cells``; NaN if there are none."""
-    errors = truth - approximation if cells is None else truth[cells] - approximation[cells]
-    errors = errors[~np.isnan(errors)]
+    errors = np.ascontiguousarray(truth - approximation)
+    counted = ~np.isnan(errors) if cells is None else ~np.isnan(errors) & np.asarray(cells)
+    errors = np.compress(counted.ravel(), errors)  # Several times quicker than indexing by a random mask.
     return float(np.sqrt(np.mean(errors**2))) if errors.size else np.nan
 
 

@@ -1,10 +1,10 @@
 """How well one prediction does on given and on hidden cells."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from fststmf_core.blas import single_blas_thread
 from fststmf_core.evaluation.distance_correlation import DistanceCorrelation
 from fststmf_core.evaluation.metrics import rmse
 
@@ -48,39 +48,48 @@ def central_95(values: np.ndarray) -> tuple[float, float]:
 
 
 class Scorer:
-    """Scores any number of predictions against one matrix and one set of hidden cells."""
+    """Scores any number of predictions against one matrix and one set of hidden cells.
+
+    What they share is computed at once, so that little is left to do between Stop and the scores.
+    """
 
     def __init__(self, truth: np.ndarray, hidden: np.ndarray) -> None:
         self._truth, self._hidden = truth, hidden
         self._answers = truth[hidden]
-
-    @cached_property
-    def _correlation(self) -> DistanceCorrelation:
-        return DistanceCorrelation(self._truth)
+        with single_blas_thread():
+            self._correlation = DistanceCorrelation(truth)
+        if size := self._answers.size:
+            low, high = np.quantile(self._answers, [EXTREME_SHARE, 1 - EXTREME_SHARE])
+            self._lowest, self._highest = self._answers <= low, self._answers >= high
+            self._bootstrap = _Bootstrap(size)
 
     def score(self, prediction: np.ndarray) -> Scores:
-        rmse_a, dc = rmse(self._truth, prediction, ~self._hidden), self._correlation.of(prediction)
+        with single_blas_thread():  # Methods that are stopped together are scored side by side.
+            dc = self._correlation.of(prediction)
+        rmse_a = rmse(self._truth, prediction, ~self._hidden)
         answers, guesses = self._answers, prediction[self._hidden]
         if answers.size == 0:
             return Scores(rmse_a, dc, np.nan, np.nan, np.nan, np.nan, np.nan, np.empty(0))
         errors = guesses - answers
-        low, high = np.quantile(answers, [EXTREME_SHARE, 1 - EXTREME_SHARE])
         return Scores(
             rmse_a=rmse_a,
             dc=dc,
             rmse_p=rmse(answers, guesses),
             mae=float(np.abs(errors).mean()),
             bias=float(errors.mean()),
-            rmse_highest=rmse(answers, guesses, answers >= high),
-            rmse_lowest=rmse(answers, guesses, answers <= low),
-            resampled=_bootstrap_rmse(errors),
+            rmse_highest=rmse(answers, guesses, self._highest),
+            rmse_lowest=rmse(answers, guesses, self._lowest),
+            resampled=self._bootstrap.rmse(errors),
         )
 
 
-def _bootstrap_rmse(errors: np.ndarray) -> np.ndarray:
-    random = np.random.default_rng(0)
-    n_groups = min(errors.size, GROUPS)
-    group = random.permutation(errors.size) % n_groups
-    squares, counts = np.bincount(group, errors**2), np.bincount(group)
-    draws = random.integers(n_groups, size=(RESAMPLES, n_groups))
-    return np.sqrt(squares[draws].sum(axis=1) / counts[draws].sum(axis=1))
+class _Bootstrap:
+    def __init__(self, n_cells: int) -> None:
+        random = np.random.default_rng(0)
+        n_groups = min(n_cells, GROUPS)
+        self._group = random.permutation(n_cells) % n_groups
+        self._draws = random.integers(n_groups, size=(RESAMPLES, n_groups))
+        self._counts = np.bincount(self._group)[self._draws].sum(axis=1)
+
+    def rmse(self, errors: np.ndarray) -> np.ndarray:
+        return np.sqrt(np.bincount(self._group, errors**2)[self._draws].sum(axis=1) / self._counts)
