@@ -26,8 +26,6 @@ if TYPE_CHECKING:
 FIRST_PORT = 8501
 PORTS_TO_TRY = 100
 EVERY_INTERFACE = ("0.0.0.0", "::")
-# Loading the models would slow the first page, so it waits this long for that page to start it.
-FIRST_PAGE_SECONDS = 3
 
 
 def entry_script() -> Path:
@@ -104,5 +102,4 @@ def _once_listening(url: str, open_browser: bool) -> None:
     # The app and pandas are imported while the browser loads Streamlit's scripts.
     from fststmf_app.server import start_services
 
-    time.sleep(FIRST_PAGE_SECONDS)
     start_services()

@@ -12,10 +12,14 @@ from streamlit.runtime import Runtime, RuntimeState
 from fststmf_app import panels
 from fststmf_app.registry import Registry
 from fststmf_app.streamlit_fixes import fix_streamlit
+from fststmf_core.lessons.walkthrough import FIRST_SEED, walkthrough
 from fststmf_core.runs.warmup import start_warm_up
+from fststmf_core.tropical.variants import PAPER_CHOICES
 
 # Streamlit's own collection, after every redraw, is switched off: it holds up every other thread.
 COLLECT_EVERY_SECONDS = 10
+# The models are loaded once the first page has had this long to appear.
+FIRST_PAGE_SECONDS = 2
 
 REGISTRY = Registry()
 
@@ -23,15 +27,17 @@ REGISTRY = Registry()
 @cache
 def start_services() -> None:
     fix_streamlit()
-    threading.Thread(target=_preload, name="fststmf-preload", daemon=True).start()
+    warm_up = start_warm_up(delay=FIRST_PAGE_SECONDS)
+    threading.Thread(target=_preload, args=(warm_up,), name="fststmf-preload", daemon=True).start()
     threading.Thread(target=_keep_house, name="fststmf-housekeeping", daemon=True).start()
 
 
-def _preload() -> None:
-    """The models, and then what would slow the first visit to a page."""
-    start_warm_up().join()
+def _preload(warm_up: threading.Thread) -> None:
+    """What would slow the first visit to a page."""
+    warm_up.join()
     for module in pkgutil.iter_modules(panels.__path__, f"{panels.__name__}."):
         import_module(module.name)
+    walkthrough(PAPER_CHOICES["by_row"], FIRST_SEED)  # It has a kernel of its own to compile.
 
 
 def _keep_house() -> None:

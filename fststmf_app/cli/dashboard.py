@@ -1,6 +1,8 @@
 """`fststmf` with no command: start the dashboard."""
 
 import argparse
+import gc
+import sys
 from pathlib import Path
 
 from fststmf_app.cli.progress_bar import progress_bar
@@ -19,6 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    # Imports and the compiler make many lasting objects, and pages should not wait long for their threads.
+    gc.set_threshold(50_000)
+    sys.setswitchinterval(0.001)
     from fststmf_app.launcher import free_port, serve
 
     if arguments.port is not None and not 1 <= arguments.port <= 65535:

@@ -9,10 +9,12 @@ from fststmf_core.progress import Progress
 COMPILING = "Preparing the engine (about half a minute at the very first start, then seconds)"
 
 _lock = threading.Lock()
+_needed = threading.Event()
 _thread: threading.Thread | None = None
 
 
-def _compile_models() -> None:
+def _compile_models(delay: float) -> None:
+    _needed.wait(delay)
     from fststmf_core.runs.methods import NAMED_METHODS, method
 
     for key in NAMED_METHODS:
@@ -23,17 +25,22 @@ def _compile_models() -> None:
     gc.freeze()
 
 
-def start_warm_up() -> threading.Thread:
+def start_warm_up(delay: float = 0) -> threading.Thread:
+    """The imports slow every other thread, so they may wait for ``delay`` seconds, or until needed."""
     global _thread
+    if not delay:
+        _needed.set()
     with _lock:
         if _thread is None:
-            _thread = threading.Thread(target=_compile_models, name="fststmf-warm-up", daemon=True)
+            _thread = threading.Thread(
+                target=_compile_models, args=(delay,), name="fststmf-warm-up", daemon=True
+            )
             _thread.start()
         return _thread
 
 
 def is_warm() -> bool:
-    return not start_warm_up().is_alive()
+    return not (_thread or start_warm_up()).is_alive()
 
 
 def wait_until_warm(progress: Progress) -> None:
