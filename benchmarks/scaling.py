@@ -11,6 +11,7 @@ from fststmf_core import FastSTMF
 
 SHAPES = ((100, 300), (100, 3_000), (300, 10_000), (1_000, 30_000))
 TRIALS = 3_000
+REPEATS = 3
 
 
 def peak_bytes(R: np.ndarray, rank: int) -> int:
@@ -26,7 +27,8 @@ def rows() -> Iterator[list[str]]:
     before = None
     for shape in SHAPES:
         R = simulated(shape)
-        now = fit_trial(FastSTMF(max_trials=TRIALS, time_limit=None), R), peak_bytes(R, 3)
+        seconds = min(fit_trial(FastSTMF(max_trials=TRIALS, time_limit=None), R) for _ in range(REPEATS))
+        now = seconds, peak_bytes(R, 3)
         growth = [f"{new / old:.1f}×" for new, old in zip(now, before, strict=True)] if before else ["", ""]
         memory = f"{now[1] / R.nbytes:.1f}× / {peak_bytes(R, 30) / R.nbytes:.1f}×"
         yield [f"{shape[0]:,} × {shape[1]:,}", f"{now[0] * 1e6:,.1f}", *growth, memory]
@@ -36,7 +38,8 @@ def rows() -> Iterator[list[str]]:
 def main() -> None:
     FastSTMF.compile()
     print_table(
-        f"Ten times the cells at each step: the first {TRIALS:,} trials at rank 3, on simulated data",
+        f"Ten times the cells at each step: the first {TRIALS:,} trials at rank 3, on simulated data "
+        f"(best of {REPEATS})",
         ["Matrix", "µs a trial", "Growth in time", "Growth in memory", "Memory ÷ matrix, rank 3 / 30"],
         rows(),
     )
