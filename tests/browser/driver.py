@@ -103,6 +103,13 @@ def section(page, title):
     settled(page)
 
 
+def unfold(page, title):
+    """Open an expander. What is in it moves, and clicks miss it, until its animation ends."""
+    expander = page.get_by_test_id("stExpander").filter(has_text=title).locator("details")
+    expander.locator("summary").click()
+    page.wait_for_function("box => box.open && !box.style.height", arg=expander.element_handle())
+
+
 def type_into(page, label, value):
     field = page.get_by_label(label, exact=True)
     field.fill(str(value))

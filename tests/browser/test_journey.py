@@ -15,6 +15,7 @@ from tests.browser.driver import (
     settled,
     start_run,
     type_into,
+    unfold,
     upload,
     visit,
 )
@@ -69,11 +70,11 @@ def test_an_upload_is_prepared_fitted_with_a_variant_and_filled(page, server):
 
     visit(page, "Prepare")
     expect(page.get_by_text("160 samples × 100 meta-genes go into the model")).to_be_visible()
-    page.get_by_text("Choose genes").click()
+    unfold(page, "Choose genes")
     type_into(page, "Most variable genes (0 for all)", 300)
     type_into(page, "Meta-genes (0 for none)", 40)
     expect(page.get_by_text("160 samples × 40 meta-genes go into the model")).to_be_visible()
-    page.get_by_text("Choose samples").click()
+    unfold(page, "Choose samples")
     leave_out = page.get_by_role("button", name="Leave out its")
     n_kept = 160 - int(re.search(r"\d+", leave_out.inner_text())[0])
     leave_out.click()
@@ -105,7 +106,7 @@ def test_a_wrong_guess_can_be_overridden_and_a_bad_file_loses_nothing(page, serv
     upload(page, table)
     sidebar = page.get_by_test_id("stSidebar")
     expect(sidebar).to_contain_text("3 samples × 4 genes")
-    page.get_by_text("Read it another way").click()
+    unfold(page, "Read it another way")
     choose(page, "Samples are in", "Rows")
     press(page, "Read again")
     expect(sidebar).to_contain_text("4 samples × 3 genes")
