@@ -14,6 +14,7 @@ from fststmf_core.figures.style import GUIDE_COLOUR, safe
 _TRACK_PIXELS = 14
 _TREE_PIXELS = 40
 _GAP_PIXELS = 4
+_LETTER_PIXELS = 5.6
 _MARGIN_PIXELS = 70
 _LEGEND_LINE_PIXELS = 20
 # A figure grows to this height for its legend, which scrolls if it is longer still.
@@ -46,7 +47,6 @@ class Frame:
         self._right = 1 - _TREE_WIDTH * bool(len(_branches(rows)))
         self._layout: dict[str, Any] = {
             "height": inner + _MARGIN_PIXELS + 80 * (self._named and bool(columns.axis.noun)),
-            "margin": {"l": 10, "r": 10, "t": 34, "b": 36},
             "yaxis": _names_axis(rows.labels, [0, self._cells_top], downwards=True),
             "legend": {"itemclick": False, "itemdoubleclick": False, "x": 1.005, "y": 1, "tracegroupgap": 6},
             "selectdirection": "d",
@@ -108,9 +108,23 @@ class Frame:
         n_lines = len(legend) + 1.4 * len({entry["legendgroup"] for entry in legend})
         wanted = min(int(n_lines * _LEGEND_LINE_PIXELS) + _MARGIN_PIXELS + 40, _TALLEST_FOR_LEGEND)
         self._layout["height"] = max(self._layout["height"], wanted)
+        self._layout["margin"] = self._margins(legend)
         return go.Figure(
             self._traces + legend, self._layout | {"shapes": self._shapes, "annotations": self._texts}
         )
+
+    def _margins(self, legend: list[dict[str, Any]]) -> dict[str, int]:
+        """Plotly draws everything again for each margin that it has to widen, so they are guessed here."""
+        tracks = self._layout.get("yaxis2", {}).get("ticktext", [])
+        keys = _pixels(entry["name"] for entry in legend)
+        headings = _pixels(entry["legendgrouptitle"]["text"] for entry in legend)
+        below = _pixels(self._columns.labels) if self._named and self._columns.axis.noun else 0
+        return {
+            "l": max(_pixels(self._rows.labels) + 44 * bool(self._rows.axis.noun), _pixels(tracks)) + 14,
+            "r": round(1.15 * max(keys + 52, headings + 22)) if legend else 10,
+            "t": 34,
+            "b": max(below + 22, 36),
+        }
 
     def notes(self, pooled_as: str) -> list[str]:
         both = self._rows, self._columns
@@ -181,6 +195,12 @@ class Frame:
         self._shapes.append(
             {"type": "path", "path": path, "line": {"color": GUIDE_COLOUR, "width": 1}} | references
         )
+
+
+def _pixels(labels: Iterable[str]) -> int:
+    """Of a crowded axis only some labels are written, so a rare long one does not count."""
+    lengths = sorted(map(len, labels), reverse=True) or [0]
+    return round(_LETTER_PIXELS * lengths[len(lengths) // 25])
 
 
 def _x(panel: int) -> str:
