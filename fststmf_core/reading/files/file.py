@@ -27,7 +27,7 @@ _COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
 }
 MOST_NESTING = 3
 _FIRST_CHUNK = 2**17
-CHUNK = 2**20
+CHUNK = 2**22
 
 
 @dataclass

@@ -38,7 +38,7 @@ def _split_at_every_delimiter(piece: bytes, first_line: int, delimiter: str) -> 
     line_ends = np.flatnonzero(is_cut)
     is_cut |= text == ord(delimiter)
     cuts = np.flatnonzero(is_cut)
-    content = piece.translate(None, b"\n" + delimiter.encode())
+    content = np.compress(~is_cut, text)  # Unlike `bytes.translate`, it lets other threads run.
     offsets = np.arange(1, -len(cuts) - 1, -1, dtype=np.int32)
     offsets[1:-1] += cuts
     offsets[0], offsets[-1] = 0, len(content)
